@@ -1,0 +1,183 @@
+//! Checking a set-up and turning it into an engine.
+
+use std::time::Instant;
+
+use super::closing::Closing;
+use super::{Engine, Progress};
+use crate::error::require;
+use crate::run::{Run, Setup};
+use crate::stage::Slot;
+use crate::{Batch, Error, Method, Space, StoppingRules};
+
+const DEFAULT_BUDGET: usize = 1000;
+/// Far beyond any run, and small enough that counts of points cannot overflow.
+const ENDLESS: usize = usize::MAX / 4;
+/// The most numbers (points × parameters) in one batch, which is 4 GiB.
+const MOST_BATCH_VALUES: usize = 1 << 29;
+/// Spall's advice for A: a tenth of the iterations.
+const STABILITY_SHARE: f64 = 0.1;
+
+/// The set-up of an [`Engine`], from [`Engine::builder`].
+#[derive(Debug)]
+#[must_use]
+pub struct EngineBuilder {
+    start: Vec<f64>,
+    method: Method,
+    space: Space,
+    budget: Option<usize>,
+    seed: u64,
+    batch_size: usize,
+    rules: StoppingRules,
+    final_measurements: Option<usize>,
+    differences: bool,
+}
+
+impl EngineBuilder {
+    pub(super) fn new(start: Vec<f64>, method: Method) -> Self {
+        Self {
+            start,
+            method,
+            space: Space::new(),
+            budget: None,
+            seed: 0,
+            batch_size: 1,
+            rules: StoppingRules::new(),
+            final_measurements: None,
+            differences: false,
+        }
+    }
+
+    /// Sets the bounds, scales, integers and projection.
+    pub fn space(mut self, space: Space) -> Self {
+        self.space = space;
+        self
+    }
+
+    /// The most measurements, of every kind. The default is 1000, or no limit where the
+    /// iterations are limited.
+    pub fn budget(mut self, measurements: usize) -> Self {
+        self.budget = Some(measurements);
+        self
+    }
+
+    /// Seeds every random choice. The default is zero.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// How many points can be measured at once, for the methods that size their own batches.
+    pub fn batch(mut self, points: usize) -> Self {
+        self.batch_size = points;
+        self
+    }
+
+    /// Adds reasons to stop before the budget is spent.
+    pub fn stopping(mut self, rules: StoppingRules) -> Self {
+        self.rules = rules;
+        self
+    }
+
+    /// How often the answer is measured at the end, for `fun`. The default grows with the root of
+    /// the budget; with zero, the whole budget goes to the search.
+    pub fn final_measurements(mut self, count: usize) -> Self {
+        self.final_measurements = Some(count);
+        self
+    }
+
+    /// The run will be told only y⁺ − y⁻ for each pair of rows, and counts that as one measurement.
+    pub fn differences(mut self) -> Self {
+        self.differences = true;
+        self
+    }
+
+    /// Checks the set-up.
+    pub fn build(mut self) -> Result<Engine, Error> {
+        let p = self.start.len();
+        if p == 0 {
+            return Err(Error::NoParameters);
+        }
+        self.space.fit(&self.start)?;
+        self.space.confine(&mut self.start);
+        self.method.gains.check(p)?;
+        self.rules.check()?;
+        require(self.batch_size > 0, "batch", "at least 1", self.batch_size)?;
+        require_room(self.batch_size, p)?;
+
+        let unset = if self.rules.iterations.is_some() { ENDLESS } else { DEFAULT_BUDGET };
+        let budget = self.budget.unwrap_or(unset).min(ENDLESS);
+        let closing = Closing {
+            count: if self.differences { Some(0) } else { self.final_measurements },
+            falls_back_to_start: self.method.falls_back_to_start,
+        };
+        let setup = Setup {
+            units: self.units(),
+            space: self.space,
+            start: self.start,
+            gains: std::mem::take(&mut self.method.gains),
+            perturbation: self.method.perturbation,
+            batch_size: self.batch_size,
+            differences: self.differences,
+        };
+        let mut engine = Engine {
+            run: Run::new(setup, self.seed),
+            stages: Vec::new(),
+            first_repeated: 0,
+            batch: Batch::new(p),
+            progress: Progress::new(budget, closing.reserve(budget)),
+            closing,
+            rules: self.rules,
+            began: Instant::now(),
+        };
+        engine.count_remaining();
+        engine.stages = self.method.into_stages(&engine.run)?;
+        engine.first_repeated = engine.stages.partition_point(|s| s.slot() == Slot::Prepare);
+        engine.stages.iter().try_for_each(|stage| require_room(stage.cost(&engine.run), p))?;
+        engine.plan_iterations();
+        let stability = STABILITY_SHARE * engine.run.planned_iterations as f64;
+        engine.run.setup.gains.stability.get_or_insert(stability);
+        engine.advance();
+        Ok(engine)
+    }
+
+    /// The scales, if there are any. Otherwise a stated length counts in the parameters' own
+    /// units, and calibrated ones follow the ranges, with the narrowest as one.
+    fn units(&self) -> Vec<f64> {
+        if !self.space.has_scales() && self.method.gains.states_a_length() {
+            return Vec::new();
+        }
+        let mut units = self.space.typical_steps(&self.start);
+        if !self.space.has_scales() {
+            let least = units.iter().copied().fold(f64::MAX, f64::min);
+            units.iter_mut().for_each(|unit| *unit /= least);
+        }
+        if units.iter().all(|&unit| unit == 1.0) { Vec::new() } else { units }
+    }
+}
+
+fn require_room(points: usize, parameters: usize) -> Result<(), Error> {
+    let most = MOST_BATCH_VALUES / parameters;
+    let needed = format!("at most {most} points with {parameters} parameters");
+    require(points <= most, "batch", &needed, points)
+}
+
+impl Engine {
+    pub(super) fn plan_iterations(&mut self) {
+        let once = self.cost_of(0..self.first_repeated);
+        let each = self.cost_of(self.first_repeated..self.stages.len()).max(1);
+        let affordable = self.run.iteration + self.run.remaining.saturating_sub(once) / each;
+        self.run.planned_iterations = affordable.min(self.rules.iterations.unwrap_or(usize::MAX));
+    }
+
+    /// Raises the budget. A run that had ended goes on, with the gains that it had.
+    pub fn extend_budget(&mut self, budget: usize) -> Result<(), Error> {
+        let least = self.progress.budget;
+        require(budget >= least, "budget", &format!("at least the {least} that it was"), budget)?;
+        self.progress.budget = budget.min(ENDLESS);
+        self.progress.reserve = self.closing.reserve(self.progress.budget);
+        self.count_remaining();
+        self.plan_iterations();
+        self.reopen();
+        Ok(())
+    }
+}

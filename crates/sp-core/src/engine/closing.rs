@@ -1,0 +1,153 @@
+//! Measuring the answer afresh, so that `fun` owes nothing to a lucky measurement.
+
+use super::{Engine, Phase};
+use crate::{Outcome, Stop};
+
+/// With eight repeats, ±2 standard errors cover 91% (Student's t), and the error is 0.35σ.
+const USUAL_REPEATS: usize = 8;
+const MOST_REPEATS: usize = 200;
+/// The final measurements take at most one part in this many of a small budget.
+const BUDGET_PARTS: usize = 8;
+/// After a stop that the caller asked for, they will not want to wait long.
+const HURRIED_REPEATS: usize = 4;
+/// From this budget on, a few final measurements go to the start if the method made none.
+const BUDGET_TO_COMPARE: usize = 200;
+const START_REPEATS: usize = 4;
+/// An improvement is shown when it exceeds this many standard errors.
+const SHOWN_BETTER: f64 = 2.0;
+/// A search seldom ends above its start, so mere parity is no reason to give its answer up.
+const SEEMS_WORSE: f64 = 1.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Closing {
+    /// The user's number of final measurements.
+    pub(super) count: Option<usize>,
+    pub(super) falls_back_to_start: bool,
+}
+
+impl Closing {
+    /// The measurements to hold back from a budget.
+    pub(super) fn reserve(&self, budget: usize) -> usize {
+        let wanted = (budget.isqrt() / 2).clamp(USUAL_REPEATS, MOST_REPEATS);
+        let start = if budget >= BUDGET_TO_COMPARE { START_REPEATS } else { 0 };
+        self.count.unwrap_or((wanted + start).min(budget.div_ceil(BUDGET_PARTS)))
+    }
+}
+
+impl Engine {
+    pub(super) fn close(&mut self, stop: Stop) {
+        let rows = self.closing_rows(stop).min(self.progress.budget - self.progress.spent);
+        if rows == 0 {
+            return self.finish(stop);
+        }
+        let compares = self.closing.count.is_none() && rows >= USUAL_REPEATS + START_REPEATS;
+        let wanted = if compares { START_REPEATS.max(rows / 4) } else { 0 };
+        let start_rows = wanted.saturating_sub(self.run.start_loss.count());
+        let answer = self.estimate();
+        self.batch.begin();
+        for _ in start_rows..rows {
+            self.batch.push_copy(&answer, self.run.fresh_seed());
+        }
+        self.run.push_start(start_rows, &mut self.batch);
+        self.progress.phase = Phase::Closing { stop, answer_rows: rows - start_rows };
+    }
+
+    fn closing_rows(&self, stop: Stop) -> usize {
+        let usual = self.closing.reserve(self.progress.spent.max(USUAL_REPEATS * BUDGET_PARTS));
+        match (stop, self.closing.count) {
+            (Stop::Failures, _) => 0,
+            (_, Some(count)) => count,
+            (Stop::Requested | Stop::Time, _) => HURRIED_REPEATS,
+            // What the search had no use for sharpens the estimate, and keeps the workers busy.
+            (Stop::Budget, _) => (2 * self.progress.reserve).max(2 * self.run.setup.batch_size),
+            _ => usual,
+        }
+    }
+
+    pub(super) fn absorb_closing(&mut self, stop: Stop, answer_rows: usize) {
+        let (answer, start) = self.batch.losses().split_at(answer_rows);
+        self.progress.answer_loss.extend(answer.iter().copied());
+        self.run.start_loss.extend(start.iter().copied());
+        self.finish(stop);
+        // The budget may have been raised while this batch was out.
+        let room = self.cost_of(self.progress.cursor..self.stages.len()) <= self.run.remaining;
+        if room && matches!(stop, Stop::Budget | Stop::BudgetTooSmall) {
+            self.reopen();
+        }
+    }
+
+    fn finish(&mut self, stop: Stop) {
+        let nothing_measured =
+            self.progress.spent > 0 && self.progress.failed == self.progress.spent;
+        self.progress.phase = Phase::Done(if nothing_measured { Stop::Failures } else { stop });
+    }
+
+    /// The method's estimate, as a point that can be measured.
+    fn estimate(&self) -> Vec<f64> {
+        let own = self.stages.iter().rev().find_map(|stage| stage.answer(&self.run));
+        self.settled(own.unwrap_or(&self.run.x))
+    }
+
+    fn settled(&self, point: &[f64]) -> Vec<f64> {
+        let mut point = point.to_vec();
+        self.run.setup.space.settle(&mut point);
+        point
+    }
+
+    /// How far the answer lies below the start, in standard errors; NaN where that is unknown.
+    fn evidence_of_gain(&self) -> f64 {
+        let (start, answer) = (self.run.start_loss, self.progress.answer_loss);
+        let error = start.standard_error().hypot(answer.standard_error());
+        (start.mean() - answer.mean()) / if error == 0.0 { f64::MIN_POSITIVE } else { error }
+    }
+
+    /// Whether the final measurements of the answer were asked for, and all failed.
+    fn answer_failed(&self, stop: Stop) -> bool {
+        let measured = self.closing_rows(stop) > 0 && self.progress.failed > 0;
+        measured && self.progress.answer_loss.count() == 0 && self.progress.reserve > 0
+    }
+
+    /// The answer, or the answer so far.
+    pub fn outcome(&self) -> Outcome {
+        let stop = if let Phase::Done(stop) = self.progress.phase { Some(stop) } else { None };
+        let (start, evidence) = (self.run.start_loss, self.evidence_of_gain());
+        let unmeasurable = stop.is_some_and(|stop| self.answer_failed(stop));
+        let worse = evidence < -SEEMS_WORSE || (unmeasurable && start.count() > 0);
+        let falls_back = self.closing.falls_back_to_start && worse;
+        let (x, loss) = match falls_back {
+            true => (self.settled(&self.run.setup.start), start),
+            false => (self.estimate(), self.progress.answer_loss),
+        };
+
+        let mut message =
+            stop.map_or("the run is not finished".to_owned(), |stop| stop.to_string());
+        if stop == Some(Stop::Failures) && self.progress.failed == self.progress.spent {
+            message += &format!(": all {} failed", self.progress.failed);
+        } else if falls_back {
+            message += "; no improvement was found, so this is the start";
+        } else if unmeasurable {
+            message += "; the final measurements of the answer failed";
+        } else if evidence < SHOWN_BETTER && self.run.iteration > 0 {
+            message += "; the final measurements show no improvement on the start";
+        }
+        let mut settings = Vec::new();
+        self.stages.iter().for_each(|stage| stage.report(&self.run, &mut settings));
+        settings.retain(|(_, value)| !value.is_nan());
+        Outcome {
+            x,
+            fun: if loss.count() > 0 { loss.mean() } else { self.run.level },
+            fun_se: loss.standard_error(),
+            start_fun: start.mean(),
+            start_fun_se: start.standard_error(),
+            noise: loss.deviation(),
+            nfev: self.progress.spent,
+            nit: self.run.iteration,
+            failed: self.progress.failed,
+            stop,
+            success: !matches!(stop, None | Some(Stop::Failures | Stop::BudgetTooSmall))
+                && (falls_back || !unmeasurable),
+            message,
+            settings,
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Choosing `c` and `a` from a few measurements around the start.
+
+use crate::run::Run;
+use crate::stage::{Slot, Stage, Verdict};
+use crate::tally::Tally;
+use crate::{Batch, Estimator, TwoSided};
+
+/// Calibration takes about one part in this many of the budget.
+const BUDGET_PARTS: usize = 25;
+const MOST_REPEATS: usize = 8;
+/// How far `c` may lie below and above a typical step.
+const WIDTH_RANGE: (f64, f64) = (0.01, 1.5);
+/// The first step, in typical steps, where curvature does not call for less.
+const FIRST_STEP: f64 = 2.0;
+
+pub(crate) struct Calibrate {
+    /// How many directions the method's estimator sees at once.
+    directions: f64,
+    repeats: usize,
+}
+
+impl Calibrate {
+    pub(crate) fn is_needed(run: &Run) -> bool {
+        run.c.is_nan() || sets_the_step(run)
+    }
+
+    pub(crate) fn new(directions: f64, budget: usize) -> Self {
+        // A repeat is one pair and one measurement of the start.
+        Self { directions, repeats: (budget / BUDGET_PARTS / 3).clamp(2, MOST_REPEATS) }
+    }
+
+    /// The gain of the first iteration: a step of a typical length, unless curvature forbids it.
+    fn first_gain(&self, run: &Run, width: f64, odd: &Tally, even: &Tally) -> f64 {
+        let by_slope = FIRST_STEP * run.typical_step() / (odd.rms() / width);
+        // E[ΔᵀHΔ] = tr H, and SPSA gains most per iteration at a_k = 1 / tr H.
+        let by_curvature = width * width / (2.0 * even.mean().abs());
+        by_slope.min(by_curvature) * self.directions.min(run.dimension() as f64).sqrt()
+    }
+}
+
+fn sets_the_step(run: &Run) -> bool {
+    run.a.is_nan() && run.setup.gains.first_step.is_none()
+}
+
+fn trial_width(run: &Run) -> f64 {
+    if run.c.is_nan() { run.typical_step() } else { run.c }
+}
+
+/// Spall's rule c ≈ σ, made free of the loss's unit: the width at which curvature would lift the
+/// loss by 2σ, if all of the change that the trial saw were due to curvature.
+fn width_for_noise(trial: f64, noise: f64, change: f64) -> f64 {
+    let ratio = (2.0 * noise / change).sqrt();
+    trial * if ratio.is_nan() { 1.0 } else { ratio.clamp(WIDTH_RANGE.0, WIDTH_RANGE.1) }
+}
+
+impl Stage for Calibrate {
+    fn slot(&self) -> Slot {
+        Slot::Prepare
+    }
+
+    fn start_measurements(&self, run: &Run) -> usize {
+        if run.setup.differences { 0 } else { self.repeats }
+    }
+
+    fn cost(&self, _run: &Run) -> usize {
+        2 * self.repeats
+    }
+
+    fn plan(&mut self, run: &mut Run, batch: &mut Batch) {
+        let (mut probe, _) = run.probe(trial_width(run));
+        batch.begin();
+        (0..self.repeats).for_each(|_| TwoSided.plan(&mut probe, batch));
+    }
+
+    fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
+        let (width, start) = (trial_width(run), run.start_loss);
+        let pairs = || batch.losses().chunks_exact(2);
+        let odd: Tally = pairs().map(|y| (y[0] - y[1]) / 2.0).collect();
+        let even: Tally = pairs().map(|y| (y[0] + y[1]) / 2.0 - start.mean()).collect();
+        if run.c.is_nan() {
+            run.c = width_for_noise(width, start.deviation(), odd.rms().hypot(even.mean()));
+        }
+        if sets_the_step(run) {
+            let a = self.first_gain(run, width, &odd, &even) / run.step_decay();
+            // A loss that looks flat so far leaves `a` to the first gradient that is not zero.
+            run.a = if a.is_finite() && a > 0.0 { a } else { f64::NAN };
+        }
+        Verdict::Continue
+    }
+}

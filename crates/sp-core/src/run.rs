@@ -1,0 +1,158 @@
+//! The state that the stages of a method share.
+
+use rand::{Rng, SeedableRng};
+use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+use serde::{Deserialize, Serialize};
+
+use crate::probe::Probe;
+use crate::tally::Tally;
+use crate::{Batch, Gains, Perturbation, Space};
+
+/// Parts the stream of the points' seeds from the stream of the directions.
+const SEED_STREAM: u64 = 0x5eed_5eed_5eed_5eed;
+
+/// What a run is given. It is rebuilt, not stored.
+#[derive(Debug, Default)]
+pub struct Setup {
+    /// The constraints.
+    pub space: Space,
+    /// The start, inside the constraints.
+    pub start: Vec<f64>,
+    /// The gains, with A resolved.
+    pub gains: Gains,
+    /// How directions are drawn.
+    pub perturbation: Perturbation,
+    /// The unit in which the gains count, per parameter; empty where all are one.
+    pub units: Vec<f64>,
+    /// How many points a method should offer at once.
+    pub batch_size: usize,
+    /// Whether only differences within pairs are told, as losses ±difference / 2.
+    pub differences: bool,
+}
+
+/// A run in progress.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Run {
+    /// What the run was given.
+    #[serde(skip)]
+    pub setup: Setup,
+    /// The iterate θ_k. Only the engine changes it.
+    pub x: Vec<f64>,
+    /// The proposal for θ_{k+1}. Until a stage writes it, it holds the previous iterate.
+    pub next: Vec<f64>,
+    /// The gradient estimate, which later stages may turn into another direction.
+    pub gradient: Vec<f64>,
+    /// k: the iterations that are complete, rejected ones included.
+    pub iteration: usize,
+    /// The iterations that the budget and the stopping rules leave room for.
+    pub planned_iterations: usize,
+    /// The numerator of the step gain; NaN until it is calibrated.
+    pub a: f64,
+    /// The first probe width; NaN until it is calibrated.
+    pub c: f64,
+    /// A factor on this iteration's step, which starts each iteration at one.
+    pub step_factor: f64,
+    /// Added to k in the step gain, for rules that hold its decay back.
+    pub decay_lag: usize,
+    /// A factor of at most one on steps and probes, which falls while measurements fail.
+    pub caution: f64,
+    /// A rough recent loss near the iterate, for display and baselines; NaN at first.
+    pub level: f64,
+    /// The measurements of the start.
+    pub start_loss: Tally,
+    /// The source of all random choices.
+    pub rng: Xoshiro256PlusPlus,
+    /// The points that the stages may still ask for. The engine keeps it up to date.
+    pub remaining: usize,
+    seeds: SplitMix64,
+    draws: u64,
+}
+
+impl Run {
+    pub(crate) fn new(setup: Setup, seed: u64) -> Self {
+        Self {
+            x: setup.start.clone(),
+            next: setup.start.clone(),
+            gradient: vec![0.0; setup.start.len()],
+            iteration: 0,
+            planned_iterations: 0,
+            a: setup.gains.a.unwrap_or(f64::NAN),
+            c: setup.gains.c.unwrap_or(f64::NAN),
+            step_factor: 1.0,
+            decay_lag: 0,
+            caution: 1.0,
+            level: f64::NAN,
+            start_loss: Tally::default(),
+            rng: Xoshiro256PlusPlus::seed_from_u64(seed),
+            remaining: 0,
+            seeds: SplitMix64::seed_from_u64(seed ^ SEED_STREAM),
+            draws: 0,
+            setup,
+        }
+    }
+
+    /// The number of parameters, p.
+    #[inline]
+    pub fn dimension(&self) -> usize {
+        self.x.len()
+    }
+
+    /// A new seed for the loss's own randomness.
+    #[inline]
+    pub fn fresh_seed(&mut self) -> u64 {
+        fresh_seed(&mut self.seeds)
+    }
+
+    /// The unit in which the gains count for parameter `i`.
+    #[inline]
+    pub fn unit(&self, i: usize) -> f64 {
+        self.setup.units.get(i).copied().unwrap_or(1.0)
+    }
+
+    /// c_k.
+    #[inline]
+    pub fn probe_width(&self) -> f64 {
+        self.c * self.caution * self.setup.gains.width_decay(self.iteration)
+    }
+
+    /// a_k / a.
+    #[inline]
+    pub fn step_decay(&self) -> f64 {
+        self.setup.gains.step_decay(self.iteration - self.decay_lag)
+    }
+
+    /// A typical step, in the units of the gains.
+    pub fn typical_step(&self) -> f64 {
+        let steps = self.setup.space.typical_steps(&self.setup.start);
+        steps.iter().enumerate().map(|(i, step)| step / self.unit(i)).fold(f64::MAX, f64::min)
+    }
+
+    /// What places probes of `width` around the iterate, and the gradient that they will fill.
+    #[inline]
+    pub fn probe(&mut self, width: f64) -> (Probe<'_>, &mut [f64]) {
+        let probe = Probe {
+            centre: &self.x,
+            width,
+            level: self.level,
+            setup: &self.setup,
+            rng: &mut self.rng,
+            seeds: &mut self.seeds,
+            draws: &mut self.draws,
+        };
+        (probe, &mut self.gradient)
+    }
+
+    /// Adds `count` measurements of the start, each with a seed of its own.
+    pub fn push_start(&mut self, count: usize, batch: &mut Batch) {
+        for _ in 0..count {
+            let seed = self.fresh_seed();
+            self.setup.space.settle(batch.push_copy(&self.setup.start, seed));
+        }
+    }
+}
+
+/// Below 2³¹, since many simulators take a signed 32-bit seed.
+#[inline]
+pub(crate) fn fresh_seed(seeds: &mut SplitMix64) -> u64 {
+    seeds.next_u64() >> 33
+}

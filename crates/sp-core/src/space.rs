@@ -1,0 +1,232 @@
+//! Where the parameters may lie, and how large a move is for each.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::Error;
+use crate::error::require_length;
+
+type Projection = Arc<dyn Fn(&mut [f64]) + Send + Sync>;
+
+/// A typical step, as a share of a closed range.
+const STEP_PER_RANGE: f64 = 0.1;
+/// A typical step, as a share of the start's size, where the range is open.
+const STEP_PER_SIZE: f64 = 0.2;
+
+/// Bounds, scales, integers and further constraints. The default allows every point.
+///
+/// ```
+/// let space = sp_core::Space::new().bounds([(0.0, 1.0), (0.0, f64::INFINITY)]).integers([1]);
+/// ```
+#[derive(Clone, Default)]
+pub struct Space {
+    // Each list is empty until it is set, so that an open space takes no memory.
+    lower: Vec<f64>,
+    upper: Vec<f64>,
+    scales: Vec<Option<f64>>,
+    integers: Vec<usize>,
+    projection: Option<Projection>,
+    probes_may_leave: bool,
+}
+
+impl Space {
+    /// A space without constraints.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// One `(lower, upper)` pair per parameter, or one pair for all. An infinite side is open.
+    pub fn bounds(mut self, pairs: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        (self.lower, self.upper) = pairs.into_iter().unzip();
+        self
+    }
+
+    /// A typical step for each parameter; `None` leaves one to the bounds and the start.
+    /// The gains then count in these units.
+    pub fn scales<S: Into<Option<f64>>>(mut self, scales: impl IntoIterator<Item = S>) -> Self {
+        self.scales = scales.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// The positions of the parameters that are measured at whole numbers only.
+    pub fn integers(mut self, positions: impl IntoIterator<Item = usize>) -> Self {
+        self.integers = positions.into_iter().collect();
+        self.integers.sort_unstable();
+        self.integers.dedup();
+        self
+    }
+
+    /// Moves any point into the feasible set. It is applied to every estimate and every probe.
+    pub fn projection(mut self, project: impl Fn(&mut [f64]) + Send + Sync + 'static) -> Self {
+        self.projection = Some(Arc::new(project));
+        self
+    }
+
+    /// Constrains the estimate alone and lets probes fall outside, as the papers do.
+    pub fn clip_iterate_only(mut self) -> Self {
+        self.probes_may_leave = true;
+        self
+    }
+
+    /// Checks the space against `start`, and gives every list its full length.
+    pub(crate) fn fit(&mut self, start: &[f64]) -> Result<(), Error> {
+        let p = start.len();
+        if self.lower.len() == 1 {
+            (self.lower, self.upper) = (vec![self.lower[0]; p], vec![self.upper[0]; p]);
+        }
+        for (what, found) in [("pairs of bounds", self.lower.len()), ("scales", self.scales.len())]
+        {
+            if found > 0 {
+                require_length(what, p, found)?;
+            }
+        }
+        if let Some(&index) = self.integers.last().filter(|&&index| index >= p) {
+            let cause = format!("it is named as an integer, but there are only {p} parameters");
+            return Err(Error::BadParameter { index, cause });
+        }
+        for (index, &x) in start.iter().enumerate() {
+            self.check(index, x).map_err(|cause| Error::BadParameter { index, cause })?;
+        }
+        if self.lower.iter().chain(&self.upper).all(|side| side.is_infinite()) {
+            (self.lower, self.upper) = (Vec::new(), Vec::new());
+        } else {
+            for &i in &self.integers {
+                (self.lower[i], self.upper[i]) = (self.lower[i].ceil(), self.upper[i].floor());
+            }
+        }
+        if self.scales.iter().all(Option::is_none) {
+            self.scales = Vec::new();
+        }
+        Ok(())
+    }
+
+    fn check(&self, i: usize, start: f64) -> Result<(), String> {
+        let (lower, upper) = self.range(i);
+        if !start.is_finite() {
+            Err(format!("its start is {start}, and must be a finite number"))
+        } else if lower.is_nan() || upper.is_nan() {
+            Err("a bound is NaN; an open side is an infinity".to_owned())
+        } else if lower > upper {
+            Err(format!("its lower bound {lower} is above its upper bound {upper}"))
+        } else if start < lower || start > upper {
+            Err(format!("its start {start} lies outside its bounds [{lower}, {upper}]"))
+        } else if self.is_integer(i) && lower.ceil() > upper.floor() {
+            Err(format!("it is an integer, but none lies in [{lower}, {upper}]"))
+        } else if let Some(scale) = self.scale(i).filter(|s| !(s.is_finite() && *s > 0.0)) {
+            Err(format!("its scale is {scale}, and must be a positive number"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// For the stages of the sibling crates.
+#[doc(hidden)]
+impl Space {
+    #[inline]
+    pub fn range(&self, i: usize) -> (f64, f64) {
+        match (self.lower.get(i), self.upper.get(i)) {
+            (Some(&lower), Some(&upper)) => (lower, upper),
+            _ => (f64::NEG_INFINITY, f64::INFINITY),
+        }
+    }
+
+    pub fn scale(&self, i: usize) -> Option<f64> {
+        self.scales.get(i).copied().flatten()
+    }
+
+    pub fn has_scales(&self) -> bool {
+        !self.scales.is_empty()
+    }
+
+    pub fn is_integer(&self, i: usize) -> bool {
+        self.integers.binary_search(&i).is_ok()
+    }
+
+    pub fn integer_positions(&self) -> &[usize] {
+        &self.integers
+    }
+
+    /// Whether the user's projection may move a probe.
+    pub fn projects_probes(&self) -> bool {
+        self.projection.is_some() && !self.probes_may_leave
+    }
+
+    /// Whether every probe lands exactly where it is aimed.
+    pub fn leaves_probes_alone(&self) -> bool {
+        let open = self.lower.is_empty() && self.projection.is_none();
+        self.integers.is_empty() && (open || self.probes_may_leave)
+    }
+
+    /// The range that a probe must keep to.
+    #[inline]
+    pub fn probe_range(&self, i: usize) -> (f64, f64) {
+        if self.probes_may_leave { (f64::NEG_INFINITY, f64::INFINITY) } else { self.range(i) }
+    }
+
+    /// Moves an estimate inside the constraints. Its integers stay fractional.
+    pub fn confine(&self, x: &mut [f64]) {
+        self.clip(x);
+        if let Some(project) = &self.projection {
+            project(x);
+            self.clip(x);
+        }
+    }
+
+    /// Moves a probe inside the constraints. The caller has rounded its integers.
+    pub fn confine_probe(&self, x: &mut [f64]) {
+        if !self.probes_may_leave {
+            self.confine(x);
+        }
+        if self.projects_probes() {
+            self.round(x);
+        }
+    }
+
+    /// Turns an estimate into a point that can be measured or reported.
+    pub fn settle(&self, x: &mut [f64]) {
+        self.confine(x);
+        self.round(x);
+    }
+
+    /// A sensible first move for each parameter: its scale, or a share of its range or size.
+    pub fn typical_steps(&self, start: &[f64]) -> Vec<f64> {
+        let mut steps: Vec<f64> = start.iter().map(|x| x.abs()).collect();
+        let median = *steps.select_nth_unstable_by((start.len() - 1) / 2, f64::total_cmp).1;
+        for (i, step) in steps.iter_mut().enumerate() {
+            let (lower, upper) = self.range(i);
+            let guess = match upper - lower {
+                range if range.is_finite() && range > 0.0 => STEP_PER_RANGE * range,
+                // A start near zero says nothing of its size, so its neighbours speak for it.
+                _ => STEP_PER_SIZE * (start[i].abs() / 2.0).max(median).max(1.0),
+            };
+            *step =
+                self.scale(i).unwrap_or(if self.is_integer(i) { guess.max(1.0) } else { guess });
+        }
+        steps
+    }
+
+    fn clip(&self, x: &mut [f64]) {
+        for ((x, &lower), &upper) in x.iter_mut().zip(&self.lower).zip(&self.upper) {
+            *x = x.max(lower).min(upper);
+        }
+    }
+
+    fn round(&self, x: &mut [f64]) {
+        for &i in &self.integers {
+            // Adding zero turns -0 into 0, which is what a command should be given.
+            x[i] = x[i].round() + 0.0;
+        }
+    }
+}
+
+impl fmt::Debug for Space {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Space")
+            .field("lower", &self.lower)
+            .field("upper", &self.upper)
+            .field("scales", &self.scales)
+            .field("integers", &self.integers)
+            .finish_non_exhaustive()
+    }
+}
