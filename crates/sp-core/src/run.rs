@@ -10,6 +10,8 @@ use crate::{Batch, Gains, Perturbation, Space};
 
 /// Parts the stream of the points' seeds from the stream of the directions.
 const SEED_STREAM: u64 = 0x5eed_5eed_5eed_5eed;
+/// The degrees of freedom that `Run::noise` remembers, which fix it to about a sixth.
+const NOISE_MEMORY: f64 = 10.0;
 
 /// What a run is given. It is rebuilt, not stored.
 #[derive(Debug, Default)]
@@ -58,6 +60,9 @@ pub struct Run {
     pub caution: f64,
     /// A rough recent loss near the iterate, for display and baselines; NaN at first.
     pub level: f64,
+    /// The standard deviation of a measurement near the iterate, for the methods that follow it
+    /// with `observe_noise`; NaN at first.
+    pub noise: f64,
     /// The measurements of the start.
     pub start_loss: Tally,
     /// The source of all random choices.
@@ -82,6 +87,7 @@ impl Run {
             decay_lag: 0,
             caution: 1.0,
             level: f64::NAN,
+            noise: f64::NAN,
             start_loss: Tally::default(),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
             remaining: 0,
@@ -140,6 +146,16 @@ impl Run {
             draws: &mut self.draws,
         };
         (probe, &mut self.gradient)
+    }
+
+    /// Pools a standard deviation with `freedom` degrees of freedom into `noise`. NaN is ignored.
+    pub fn observe_noise(&mut self, deviation: f64, freedom: usize) {
+        let weight = freedom as f64 / (freedom as f64 + NOISE_MEMORY);
+        if self.noise.is_nan() {
+            self.noise = deviation;
+        } else if deviation.is_finite() {
+            self.noise = libm::hypot((1.0 - weight).sqrt() * self.noise, weight.sqrt() * deviation);
+        }
     }
 
     /// Adds `count` measurements of the start, each with a seed of its own.
