@@ -16,6 +16,7 @@ mod averaging;
 mod blocking;
 mod kesten;
 mod reset;
+mod second_order;
 mod smoothing;
 
 pub use averaging::Averaging;
@@ -23,6 +24,7 @@ pub use blocking::{Blocking, StepLimit};
 pub use kesten::Kesten;
 pub use ndarray;
 pub use reset::Reset;
+pub use second_order::SecondOrder;
 pub use smoothing::Smoothing;
 pub use sp_core;
 

@@ -19,6 +19,7 @@ mod engine;
 mod error;
 mod estimator;
 mod first_order;
+mod following;
 mod gains;
 #[cfg(feature = "linalg")]
 mod linalg;

@@ -1,0 +1,101 @@
+//! What the second-order methods share: they follow the noise as they go, fit their probe width to
+//! it, and back away from failures.
+
+use crate::Batch;
+use crate::run::Run;
+use crate::stage::{Settings, Verdict};
+
+/// The first width in typical steps, with noise and without.
+const FIRST_WIDTH: (f64, f64) = (0.5, 0.05);
+/// The range of the width in typical steps.
+const WIDTH_RANGE: (f64, f64) = (1e-5, 1.5);
+/// Curvature should lift the probes this many standard deviations above their centre. It is then
+/// measured to about a tenth, and wider probes would mostly add bias.
+const RISE_OVER_NOISE: f64 = 10.0;
+/// The most that one measurement of the rise changes the width.
+const WIDTH_CHANGE: f64 = 2.0;
+/// Probes are too wide when less than this share of their pairs can be measured.
+const LEAST_WHOLE_PAIRS: f64 = 0.25;
+const LEAST_CAUTION: f64 = 1e-4;
+const RECOVERY: f64 = 1.25;
+
+impl Run {
+    /// How often to measure the start for a first estimate of the noise.
+    pub fn repeats_for_noise(&self) -> usize {
+        (self.remaining / 25).clamp(2, 6)
+    }
+
+    /// Gives `noise` and `c` their first values, if they have none yet.
+    pub fn begin_following_noise(&mut self, known_noise: Option<f64>) {
+        if self.noise.is_nan() {
+            // `max` turns the NaN of a start that could not be measured into no noise.
+            self.noise = known_noise.unwrap_or(self.start_loss.deviation().max(0.0));
+        }
+        if self.c.is_nan() {
+            let share = if self.noise > 0.0 { FIRST_WIDTH.0 } else { FIRST_WIDTH.1 };
+            self.c = share * self.typical_step();
+        }
+    }
+
+    /// The widest that `fit_width_to_noise` makes the probes.
+    pub fn widest_probe(&self) -> f64 {
+        WIDTH_RANGE.1 * self.typical_step()
+    }
+
+    /// Whether the user has fixed `c`.
+    pub fn has_given_width(&self) -> bool {
+        self.setup.gains.c.is_some()
+    }
+
+    /// Adjusts `c`, unless the user fixed it, given how far the last probes lay above their centre.
+    /// The aim falls with c_k², so that the bias of the probes dies away in a long run.
+    pub fn fit_width_to_noise(&mut self, rise: f64) {
+        if self.has_given_width() || rise.is_nan() {
+            return;
+        }
+        let decay = self.setup.gains.width_decay(self.iteration);
+        let change = decay * (RISE_OVER_NOISE * self.noise / rise.abs()).sqrt();
+        // `min` turns the NaN of a plateau without noise into widening.
+        let change = f64::max(change.min(WIDTH_CHANGE), 1.0 / WIDTH_CHANGE);
+        let typical = self.typical_step();
+        self.c = (self.c * change).clamp(WIDTH_RANGE.0 * typical, WIDTH_RANGE.1 * typical);
+    }
+
+    /// Narrows the probes while few pairs of `batch` can be measured, and widens them again after.
+    pub fn heed_failures(&mut self, batch: &Batch) {
+        let pairs = batch.losses().chunks_exact(2);
+        let least = LEAST_WHOLE_PAIRS * pairs.len() as f64;
+        let whole = pairs.filter(|pair| !(pair[0] - pair[1]).is_nan()).count() as f64;
+        let change = if whole < least { 1.0 / WIDTH_CHANGE } else { RECOVERY };
+        self.caution = (self.caution * change).clamp(LEAST_CAUTION, 1.0);
+    }
+
+    /// Ends an iteration that gave no estimate. If nothing in `batch` could be measured, the run
+    /// returns to the previous iterate.
+    pub fn give_up_iteration(&mut self, batch: &Batch) -> Verdict {
+        if batch.rows().lowest().is_some() { Verdict::Reject } else { self.step_back() }
+    }
+
+    /// Returns to the previous iterate, which `next` holds until a stage proposes a new one.
+    pub fn step_back(&mut self) -> Verdict {
+        self.x.copy_from_slice(&self.next);
+        Verdict::Restart
+    }
+
+    /// The user's `first_step`.
+    pub fn given_first_step(&self) -> Option<f64> {
+        self.setup.gains.first_step
+    }
+
+    /// Adds the settings of the probe width.
+    pub fn report_width(&self, settings: &mut Settings) {
+        settings.extend([("c", self.c), ("gamma", self.setup.gains.gamma)]);
+    }
+
+    /// Adds the settings of the step gain.
+    pub fn report_step(&self, settings: &mut Settings) {
+        let gains = &self.setup.gains;
+        let stability = gains.stability.unwrap_or(0.0);
+        settings.extend([("a", self.a), ("stability", stability), ("alpha", gains.alpha)]);
+    }
+}

@@ -1,0 +1,209 @@
+//! The default step: to the bottom of a parabola through three points on the search line.
+
+use serde::{Deserialize, Serialize};
+use sp_core::internal::{Run, Slot, Stage, Tally, Verdict, decode, encode};
+use sp_core::{Batch, Error};
+
+use crate::parabola::{NODES, Parabola};
+use crate::vector::{along, norm};
+
+/// Curvature below this many standard errors is taken to be that large, which shortens the step.
+pub(crate) const SIGNIFICANT: f64 = 2.0;
+/// Two repeats show the noise.
+const LEAST_REPEATS: usize = 2;
+/// The most batches on one line.
+const MOST_ATTEMPTS: usize = 4;
+/// The most that the reach changes from one attempt to the next. A step that is shorter than the
+/// reach by more than this rests on points too far away, and the line is measured again.
+const REACH_CHANGE: f64 = 8.0;
+/// The next reach, in lengths of the step, so that the bottom is likely to lie within it.
+const REACH_PER_STEP: f64 = 2.0;
+/// How far behind the iterate a node may go, as shares of the reach, where a constraint is near.
+const SHARES_BEHIND: [f64; 3] = [1.0, 0.5, 0.25];
+
+/// The points of a line after a gradient of this many rounds. They fix the slope along the line
+/// better than the gradient did, so that a direction which is mostly noise does no harm.
+pub(crate) fn line_points(run: &Run, rounds: usize) -> usize {
+    let repeats = (rounds / (2 * run.dimension().isqrt())).max(LEAST_REPEATS);
+    (NODES * repeats).next_multiple_of(run.setup.batch_size) / NODES * NODES
+}
+
+/// Proposes the point `length` along `direction`, moved inside the constraints.
+pub(crate) fn propose(run: &mut Run, direction: &[f64], length: f64) -> Verdict {
+    let next = along(run, direction, length);
+    if next.iter().any(|x| !x.is_finite()) {
+        return Verdict::Reject;
+    }
+    run.next = next;
+    run.setup.space.confine(&mut run.next);
+    Verdict::Continue
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct LineStep {
+    follows_noise: bool,
+    /// h: how far ahead the line is measured, in the units of the gains.
+    reach: f64,
+    /// This iteration's line.
+    line: Option<Line>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Line {
+    /// u, of length one.
+    direction: Vec<f64>,
+    /// The mean loss of the gradient's probes.
+    probe_level: f64,
+    points: usize,
+    attempts: usize,
+    /// Whether the points behind the iterate have failed.
+    ahead_only: bool,
+    /// Where the pending points lie, as shares of the reach, in rising order.
+    nodes: [f64; NODES],
+}
+
+impl LineStep {
+    pub(crate) fn new(follows_noise: bool) -> Self {
+        Self { follows_noise, ..Self::default() }
+    }
+}
+
+/// The distance of the gradient's probes, within which noise would hide the curvature.
+fn least_reach(run: &Run) -> f64 {
+    let has_integers = !run.setup.space.integer_positions().is_empty();
+    let integer_step = |&i: &usize| 1.0 / run.unit(i);
+    let steps = run.setup.space.integer_positions().iter().map(integer_step);
+    let least = if has_integers { steps.fold(f64::MAX, f64::min) } else { 0.0 };
+    (run.probe_width() * (run.dimension() as f64).sqrt()).max(least)
+}
+
+impl Line {
+    fn new(run: &Run, gradient_batch: &Batch) -> Self {
+        let length = norm(&run.gradient).max(f64::MIN_POSITIVE);
+        Self {
+            direction: run.gradient.iter().map(|ascent| -ascent / length).collect(),
+            probe_level: gradient_batch.losses().iter().copied().collect::<Tally>().mean(),
+            points: line_points(run, gradient_batch.len() / 2),
+            attempts: 0,
+            ahead_only: false,
+            nodes: [0.0; NODES],
+        }
+    }
+
+    /// Three points on the straight line to where `reach` ends inside the constraints.
+    fn place_nodes(&mut self, run: &Run, reach: f64) -> [Vec<f64>; NODES] {
+        let space = &run.setup.space;
+        let mut end = along(run, &self.direction, reach);
+        space.confine(&mut end);
+        let at = |share: f64| -> Vec<f64> {
+            run.x.iter().zip(&end).map(|(x, end)| x + share * (end - x)).collect()
+        };
+        let has_room = |&share: &f64| {
+            let (aimed, mut reached) = (at(-share), at(-share));
+            space.confine(&mut reached);
+            // A projection may move a point by a rounding error.
+            (0..aimed.len()).all(|i| (aimed[i] - reached[i]).abs() <= 1e-6 * reach * run.unit(i))
+        };
+        let behind = SHARES_BEHIND.into_iter().find(has_room).filter(|_| !self.ahead_only);
+        self.nodes = behind.map_or([0.0, 0.5, 1.0], |share| [-share, 0.0, 1.0]);
+        self.nodes.map(at)
+    }
+
+    /// The measurements of one node.
+    fn tally(batch: &Batch, node: usize) -> Tally {
+        batch.losses().iter().skip(node).step_by(NODES).copied().collect()
+    }
+}
+
+/// Adds the nodes under one seed. An integer is rounded up or down by one draw for all of them,
+/// which makes its mean loss that of a straight line between whole numbers.
+fn push_nodes(run: &mut Run, nodes: &[Vec<f64>; NODES], batch: &mut Batch) {
+    use rand::RngExt;
+    let seed = run.fresh_seed();
+    let integers = run.setup.space.integer_positions();
+    let shifts: Vec<f64> = integers.iter().map(|_| run.rng.random()).collect();
+    for node in nodes {
+        let point = batch.push_copy(node, seed);
+        integers.iter().zip(&shifts).for_each(|(&i, shift)| point[i] = (point[i] + shift).floor());
+        run.setup.space.confine_probe(point);
+    }
+}
+
+impl Stage for LineStep {
+    fn slot(&self) -> Slot {
+        Slot::Step
+    }
+
+    fn cost(&self, _run: &Run) -> usize {
+        NODES
+    }
+
+    fn plan(&mut self, run: &mut Run, batch: &mut Batch) {
+        if self.line.is_none() {
+            let first = if self.reach == 0.0 { run.typical_step() } else { self.reach };
+            self.reach = first.max(least_reach(run));
+        }
+        let line = self.line.get_or_insert_with(|| Line::new(run, batch));
+        let nodes = line.place_nodes(run, self.reach);
+        batch.begin();
+        let repeats = (line.points.min(run.remaining) / NODES).max(1);
+        (0..repeats).for_each(|_| push_nodes(run, &nodes, batch));
+    }
+
+    fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
+        let Some(line) = &mut self.line else { return Verdict::Reject };
+        line.attempts += 1;
+        let may_repeat = line.attempts < MOST_ATTEMPTS && run.remaining >= line.points;
+        let level = Line::tally(batch, usize::from(line.nodes[0] < 0.0)).mean();
+        if level.is_nan() {
+            return run.step_back();
+        }
+        let Some(parabola) = Parabola::fit(line.nodes, batch.losses()) else {
+            line.ahead_only |= Line::tally(batch, 0).count() == 0;
+            if Line::tally(batch, NODES - 1).count() == 0 {
+                self.reach /= REACH_CHANGE.sqrt();
+            }
+            return if may_repeat { Verdict::Again } else { Verdict::Reject };
+        };
+        if self.follows_noise {
+            run.observe_noise(parabola.noise, parabola.freedom);
+        }
+        let share = parabola.bottom(run.noise, SIGNIFICANT);
+        let (reach, least) = (self.reach, least_reach(run));
+        let change = (REACH_PER_STEP * share.abs()).clamp(1.0 / REACH_CHANGE, REACH_CHANGE);
+        self.reach = reach * change;
+        let too_wide = share < 1.0 / REACH_CHANGE && reach > REACH_PER_STEP * least;
+        if may_repeat && (too_wide || (share > REACH_PER_STEP && !line.is_cut_short(run, reach))) {
+            self.reach = self.reach.max(least);
+            return Verdict::Again;
+        }
+        run.level = level;
+        run.fit_width_to_noise(line.probe_level - level);
+        // Beyond the nodes nothing is known, not even that the loss can be measured.
+        propose(run, &line.direction, reach * share.clamp(line.nodes[0], 1.0))
+    }
+
+    fn commit(&mut self, _run: &mut Run, _verdict: Verdict) {
+        self.line = None;
+    }
+
+    fn save(&self) -> Vec<u8> {
+        encode(self)
+    }
+
+    fn load(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        decode(bytes).map(|state| *self = state)
+    }
+}
+
+impl Line {
+    /// Whether constraints keep a longer reach from leading further.
+    fn is_cut_short(&self, run: &Run, reach: f64) -> bool {
+        let [near, far] = [reach, REACH_PER_STEP * reach].map(|length| {
+            let mut point = along(run, &self.direction, length);
+            run.setup.space.confine(&mut point);
+            point
+        });
+        near == far
+    }
+}
