@@ -9,6 +9,8 @@ use sp_core::internal::{Run, Settings, Slot, Stage, Verdict, require};
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Averaging {
     share: f64,
+    /// A number of iterates, which takes the place of `share`.
+    iterates: Option<usize>,
     mean: Vec<f64>,
     count: usize,
 }
@@ -17,7 +19,12 @@ impl Averaging {
     /// Averages this share of the planned iterations, above 0 and up to 1. The early ones are
     /// best left out, since they are still on their way.
     pub fn last(share: f64) -> Self {
-        Self { share, mean: Vec::new(), count: 0 }
+        Self { share, iterates: None, mean: Vec::new(), count: 0 }
+    }
+
+    /// Averages the last `count` of the planned iterations.
+    pub fn last_iterates(count: usize) -> Self {
+        Self { iterates: Some(count), ..Self::last(1.0) }
     }
 }
 
@@ -33,7 +40,10 @@ impl Stage for Averaging {
     }
 
     fn commit(&mut self, run: &mut Run, verdict: Verdict) {
-        let left_out = ((1.0 - self.share) * run.planned_iterations as f64) as usize;
+        let left_out = match self.iterates {
+            Some(count) => run.planned_iterations.saturating_sub(count),
+            None => ((1.0 - self.share) * run.planned_iterations as f64) as usize,
+        };
         if run.iteration < left_out || verdict == Verdict::Restart {
             self.count = 0;
             return;
@@ -51,7 +61,7 @@ impl Stage for Averaging {
     }
 
     fn report(&self, _run: &Run, settings: &mut Settings) {
-        settings.push(("averaging", self.share));
+        settings.push(("averaging", self.iterates.map_or(self.share, |count| count as f64)));
     }
 
     crate::stored_whole!();

@@ -25,11 +25,13 @@ impl Batch {
     }
 
     /// The batch's number within its run, from one.
+    #[inline]
     pub fn id(&self) -> u64 {
         self.id
     }
 
     /// The number of points.
+    #[inline]
     pub fn len(&self) -> usize {
         self.seeds.len()
     }
@@ -62,6 +64,7 @@ impl Batch {
 
     /// A seed below 2³¹ for each point, for the loss's own randomness. Points whose losses will
     /// be subtracted share one, so that their common noise cancels.
+    #[inline]
     pub fn seeds(&self) -> &[u64] {
         &self.seeds
     }
@@ -71,8 +74,9 @@ impl Batch {
         self.told.get(row) == Some(&true)
     }
 
-    fn flat(&self) -> &[f64] {
-        &self.points[..self.len() * self.dimension]
+    /// Makes the next batch follow the one with this number.
+    pub(crate) fn follow(&mut self, id: u64) {
+        self.id = id;
     }
 
     pub(crate) fn waiting(&self) -> usize {
@@ -106,6 +110,18 @@ impl Batch {
 /// For the stages of the sibling crates.
 #[doc(hidden)]
 impl Batch {
+    /// All points, row after row.
+    #[inline]
+    pub fn flat(&self) -> &[f64] {
+        &self.points[..self.len() * self.dimension]
+    }
+
+    /// Whether no row has its result yet.
+    #[inline]
+    pub fn is_untouched(&self) -> bool {
+        self.waiting == self.len()
+    }
+
     /// Forgets the last batch and starts a new one.
     #[inline]
     pub fn begin(&mut self) {

@@ -99,10 +99,8 @@ pub fn require_positive(name: &'static str, value: f64) -> Result<(), Error> {
     require(value > 0.0 && value.is_finite(), name, "a positive number", value)
 }
 
-pub(crate) fn require_length(
-    what: &'static str,
-    expected: usize,
-    found: usize,
-) -> Result<(), Error> {
+/// Refuses a list of `what` that has the wrong length.
+#[inline]
+pub fn require_length(what: &'static str, expected: usize, found: usize) -> Result<(), Error> {
     if expected == found { Ok(()) } else { Err(Error::WrongLength { what, expected, found }) }
 }

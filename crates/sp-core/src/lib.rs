@@ -50,11 +50,13 @@ pub use stopping::StoppingRules;
 pub mod internal {
     pub use crate::batch::Rows;
     pub use crate::codec::{decode, encode};
-    pub use crate::error::{require, require_positive};
+    pub use crate::engine::History;
+    pub use crate::error::{require, require_length, require_positive};
     #[cfg(feature = "linalg")]
     pub use crate::linalg::{Cholesky, SymmetricEigen, gram, product};
     pub use crate::probe::Probe;
     pub use crate::run::Run;
+    pub use crate::space::check_parameter;
     pub use crate::stage::{Settings, Slot, Stage, Verdict};
     pub use crate::tally::Tally;
 }

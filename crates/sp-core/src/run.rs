@@ -1,9 +1,12 @@
 //! The state that the stages of a method share.
 
+use std::sync::Arc;
+
 use rand::{Rng, SeedableRng};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 use serde::{Deserialize, Serialize};
 
+use crate::engine::History;
 use crate::probe::Probe;
 use crate::tally::Tally;
 use crate::{Batch, Gains, Perturbation, Space};
@@ -19,7 +22,7 @@ pub struct Setup {
     /// The constraints.
     pub space: Space,
     /// The start, inside the constraints.
-    pub start: Vec<f64>,
+    pub start: Arc<Vec<f64>>,
     /// The gains, with A resolved.
     pub gains: Gains,
     /// How directions are drawn.
@@ -30,6 +33,8 @@ pub struct Setup {
     pub batch_size: usize,
     /// Whether only differences within pairs are told, as losses ±difference / 2.
     pub differences: bool,
+    /// What came before a warm start; otherwise zeros.
+    pub history: History,
 }
 
 /// A run in progress.
@@ -75,9 +80,11 @@ pub struct Run {
 
 impl Run {
     pub(crate) fn new(setup: Setup, seed: u64) -> Self {
+        // After a warm start, the same stream would give the same seeds again.
+        let seed = seed ^ setup.history.last_batch.rotate_left(32);
         Self {
-            x: setup.start.clone(),
-            next: setup.start.clone(),
+            x: setup.start.to_vec(),
+            next: setup.start.to_vec(),
             gradient: vec![0.0; setup.start.len()],
             iteration: 0,
             planned_iterations: 0,
@@ -115,16 +122,22 @@ impl Run {
         self.setup.units.get(i).copied().unwrap_or(1.0)
     }
 
+    /// The iterations since the run began, those before a warm start included.
+    #[inline]
+    pub fn total_iterations(&self) -> usize {
+        self.setup.history.iterations + self.iteration
+    }
+
     /// c_k.
     #[inline]
     pub fn probe_width(&self) -> f64 {
-        self.c * self.caution * self.setup.gains.width_decay(self.iteration)
+        self.c * self.caution * self.setup.gains.width_decay(self.total_iterations())
     }
 
     /// a_k / a.
     #[inline]
     pub fn step_decay(&self) -> f64 {
-        self.setup.gains.step_decay(self.iteration - self.decay_lag)
+        self.setup.gains.step_decay(self.total_iterations() - self.decay_lag)
     }
 
     /// A typical step, in the units of the gains.

@@ -68,6 +68,11 @@ impl Space {
         self
     }
 
+    /// Whether `confine` can change a start that `fit` has accepted.
+    pub(crate) fn may_move_the_start(&self) -> bool {
+        self.projection.is_some() || !self.integers.is_empty()
+    }
+
     /// Checks the space against `start`, and gives every list its full length.
     pub(crate) fn fit(&mut self, start: &[f64]) -> Result<(), Error> {
         let p = start.len();
@@ -85,7 +90,8 @@ impl Space {
             return Err(Error::BadParameter { index, cause });
         }
         for (index, &x) in start.iter().enumerate() {
-            self.check(index, x).map_err(|cause| Error::BadParameter { index, cause })?;
+            check_parameter(x, self.range(index), self.is_integer(index), self.scale(index))
+                .map_err(|cause| Error::BadParameter { index, cause })?;
         }
         if self.lower.iter().chain(&self.upper).all(|side| side.is_infinite()) {
             (self.lower, self.upper) = (Vec::new(), Vec::new());
@@ -99,24 +105,29 @@ impl Space {
         }
         Ok(())
     }
+}
 
-    fn check(&self, i: usize, start: f64) -> Result<(), String> {
-        let (lower, upper) = self.range(i);
-        if !start.is_finite() {
-            Err(format!("its start is {start}, and must be a finite number"))
-        } else if lower.is_nan() || upper.is_nan() {
-            Err("a bound is NaN; an open side is an infinity".to_owned())
-        } else if lower > upper {
-            Err(format!("its lower bound {lower} is above its upper bound {upper}"))
-        } else if start < lower || start > upper {
-            Err(format!("its start {start} lies outside its bounds [{lower}, {upper}]"))
-        } else if self.is_integer(i) && lower.ceil() > upper.floor() {
-            Err(format!("it is an integer, but none lies in [{lower}, {upper}]"))
-        } else if let Some(scale) = self.scale(i).filter(|s| !(s.is_finite() && *s > 0.0)) {
-            Err(format!("its scale is {scale}, and must be a positive number"))
-        } else {
-            Ok(())
-        }
+/// Says why a parameter with this start, these bounds and this scale cannot be used.
+pub fn check_parameter(
+    start: f64,
+    (lower, upper): (f64, f64),
+    integer: bool,
+    scale: Option<f64>,
+) -> Result<(), String> {
+    if !start.is_finite() {
+        Err(format!("its start is {start}, and must be a finite number"))
+    } else if lower.is_nan() || upper.is_nan() {
+        Err("a bound is NaN; an open side is an infinity".to_owned())
+    } else if lower > upper {
+        Err(format!("its lower bound {lower} is above its upper bound {upper}"))
+    } else if start < lower || start > upper {
+        Err(format!("its start {start} lies outside its bounds [{lower}, {upper}]"))
+    } else if integer && lower.ceil() > upper.floor() {
+        Err(format!("it is an integer, but none lies in [{lower}, {upper}]"))
+    } else if let Some(scale) = scale.filter(|s| !(s.is_finite() && *s > 0.0)) {
+        Err(format!("its scale is {scale}, and must be a positive number"))
+    } else {
+        Ok(())
     }
 }
 

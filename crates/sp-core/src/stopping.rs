@@ -59,7 +59,7 @@ impl StoppingRules {
 
     #[inline]
     pub(crate) fn reason(&self, run: &Run, small_steps: usize, began: Instant) -> Option<Stop> {
-        if self.iterations.is_some_and(|limit| run.iteration >= limit) {
+        if self.iterations.is_some_and(|limit| run.total_iterations() >= limit) {
             Some(Stop::Iterations)
         } else if self.little_change.is_some_and(|(_, steps)| small_steps >= steps) {
             Some(Stop::LittleChange)

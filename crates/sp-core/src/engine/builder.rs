@@ -1,9 +1,10 @@
 //! Checking a set-up and turning it into an engine.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::closing::Closing;
-use super::{Engine, Progress};
+use super::{Engine, History, Progress};
 use crate::error::require;
 use crate::run::{Run, Setup};
 use crate::stage::Slot;
@@ -21,7 +22,7 @@ const STABILITY_SHARE: f64 = 0.1;
 #[derive(Debug)]
 #[must_use]
 pub struct EngineBuilder {
-    start: Vec<f64>,
+    start: Arc<Vec<f64>>,
     method: Method,
     space: Space,
     budget: Option<usize>,
@@ -30,10 +31,13 @@ pub struct EngineBuilder {
     rules: StoppingRules,
     final_measurements: Option<usize>,
     differences: bool,
+    history: History,
 }
 
 impl EngineBuilder {
-    pub(super) fn new(start: Vec<f64>, method: Method) -> Self {
+    /// Begins from a start that the caller keeps too.
+    #[doc(hidden)]
+    pub fn sharing(start: Arc<Vec<f64>>, method: Method) -> Self {
         Self {
             start,
             method,
@@ -44,6 +48,7 @@ impl EngineBuilder {
             rules: StoppingRules::new(),
             final_measurements: None,
             differences: false,
+            history: History::default(),
         }
     }
 
@@ -91,6 +96,13 @@ impl EngineBuilder {
         self
     }
 
+    /// Starts the method in the middle of a run, whose counts and gains go on.
+    #[doc(hidden)]
+    pub fn after(mut self, history: History) -> Self {
+        self.history = history;
+        self
+    }
+
     /// Checks the set-up.
     pub fn build(mut self) -> Result<Engine, Error> {
         let p = self.start.len();
@@ -98,7 +110,9 @@ impl EngineBuilder {
             return Err(Error::NoParameters);
         }
         self.space.fit(&self.start)?;
-        self.space.confine(&mut self.start);
+        if self.space.may_move_the_start() {
+            self.space.confine(&mut Arc::make_mut(&mut self.start)[..]);
+        }
         self.method.gains.check(p)?;
         self.rules.check()?;
         require(self.batch_size > 0, "batch", "at least 1", self.batch_size)?;
@@ -118,6 +132,7 @@ impl EngineBuilder {
             perturbation: self.method.perturbation,
             batch_size: self.batch_size,
             differences: self.differences,
+            history: self.history,
         };
         let mut engine = Engine {
             run: Run::new(setup, self.seed),
@@ -129,7 +144,7 @@ impl EngineBuilder {
             rules: self.rules,
             began: Instant::now(),
         };
-        engine.count_remaining();
+        engine.take_over(self.history)?;
         engine.stages = self.method.into_stages(&engine.run)?;
         engine.first_repeated = engine.stages.partition_point(|s| s.slot() == Slot::Prepare);
         engine.stages.iter().try_for_each(|stage| require_room(stage.cost(&engine.run), p))?;
@@ -169,10 +184,16 @@ impl Engine {
         self.run.planned_iterations = affordable.min(self.rules.iterations.unwrap_or(usize::MAX));
     }
 
+    /// Whether `extend_budget` would take `budget`.
+    #[doc(hidden)]
+    pub fn check_budget(&self, budget: usize) -> Result<(), Error> {
+        let least = self.progress.budget;
+        require(budget >= least, "budget", &format!("at least the {least} that it was"), budget)
+    }
+
     /// Raises the budget. A run that had ended goes on, with the gains that it had.
     pub fn extend_budget(&mut self, budget: usize) -> Result<(), Error> {
-        let least = self.progress.budget;
-        require(budget >= least, "budget", &format!("at least the {least} that it was"), budget)?;
+        self.check_budget(budget)?;
         self.progress.budget = budget.min(ENDLESS);
         self.progress.reserve = self.closing.reserve(self.progress.budget);
         self.count_remaining();

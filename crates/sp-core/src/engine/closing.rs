@@ -83,7 +83,7 @@ impl Engine {
     }
 
     /// The method's estimate, as a point that can be measured.
-    fn estimate(&self) -> Vec<f64> {
+    pub(super) fn estimate(&self) -> Vec<f64> {
         let own = self.stages.iter().rev().find_map(|stage| stage.answer(&self.run));
         self.settled(own.unwrap_or(&self.run.x))
     }
@@ -109,7 +109,7 @@ impl Engine {
 
     /// The answer, or the answer so far.
     pub fn outcome(&self) -> Outcome {
-        let stop = if let Phase::Done(stop) = self.progress.phase { Some(stop) } else { None };
+        let stop = self.stop_reason();
         let (start, evidence) = (self.run.start_loss, self.evidence_of_gain());
         let unmeasurable = stop.is_some_and(|stop| self.answer_failed(stop));
         let worse = evidence < -SEEMS_WORSE || (unmeasurable && start.count() > 0);
@@ -141,7 +141,7 @@ impl Engine {
             start_fun_se: start.standard_error(),
             noise: loss.deviation(),
             nfev: self.progress.spent,
-            nit: self.run.iteration,
+            nit: self.iterations(),
             failed: self.progress.failed,
             stop,
             success: !matches!(stop, None | Some(Stop::Failures | Stop::BudgetTooSmall))

@@ -5,6 +5,7 @@ mod closing;
 mod drive;
 mod state;
 mod tell;
+mod warm;
 
 use std::fmt;
 use std::ops::Range;
@@ -14,6 +15,7 @@ use serde::{Deserialize, Serialize};
 
 pub use builder::EngineBuilder;
 use closing::Closing;
+pub use warm::History;
 
 use crate::run::Run;
 use crate::stage::{Slot, Stage, Verdict};
@@ -77,6 +79,8 @@ enum Phase {
         answer_rows: usize,
     },
     Done(Stop),
+    /// The pending batch was planned before a warm start, so no stage knows of it.
+    Carried,
 }
 
 impl Progress {
@@ -99,7 +103,7 @@ impl Progress {
 impl Engine {
     /// Begins the set-up of a run from `start`.
     pub fn builder(start: impl Into<Vec<f64>>, method: Method) -> EngineBuilder {
-        EngineBuilder::new(start.into(), method)
+        EngineBuilder::sharing(start.into().into(), method)
     }
 
     /// The batch that is waiting for results, or `None` once the run is over. Asking again
@@ -122,11 +126,13 @@ impl Engine {
     }
 
     /// The iterations so far.
+    #[inline]
     pub fn iterations(&self) -> usize {
-        self.run.iteration
+        self.run.total_iterations()
     }
 
     /// The measurements so far.
+    #[inline]
     pub fn measurements(&self) -> usize {
         self.progress.spent
     }
@@ -138,14 +144,11 @@ impl Engine {
 
     /// Ends the search. A last short batch still measures the answer, if the budget allows.
     pub fn stop(&mut self) {
-        if self.progress.phase == Phase::Searching {
-            self.abandon_iteration();
-            self.close(Stop::Requested);
-        }
+        self.stop_for(Stop::Requested);
     }
 
     /// Lets a run that has ended go on, as far as its budget and its rules allow.
-    fn reopen(&mut self) {
+    pub fn reopen(&mut self) {
         if self.is_done() {
             let progress = &mut self.progress;
             (progress.phase, progress.answer_loss) = (Phase::Searching, Tally::default());
@@ -181,6 +184,9 @@ impl Engine {
         self.count_remaining();
         if let Phase::Closing { stop, answer_rows } = self.progress.phase {
             return self.absorb_closing(stop, answer_rows);
+        }
+        if self.progress.phase == Phase::Carried {
+            return self.absorb_carried();
         }
         // Counted per batch, so that the order in which results arrive cannot matter.
         let all_failed = self.batch.losses().iter().all(|loss| loss.is_nan());
@@ -251,7 +257,7 @@ impl Engine {
     }
 
     fn out_of_budget(&self) -> Stop {
-        if self.run.iteration == 0 { Stop::BudgetTooSmall } else { Stop::Budget }
+        if self.iterations() == 0 { Stop::BudgetTooSmall } else { Stop::Budget }
     }
 
     fn cost_of(&self, stages: Range<usize>) -> usize {
@@ -265,6 +271,44 @@ impl Engine {
 
     fn rows_per_result(&self) -> usize {
         if self.run.setup.differences { 2 } else { 1 }
+    }
+}
+
+/// For `sptune`, which stores runs and words their state in its own way.
+#[doc(hidden)]
+impl Engine {
+    #[inline]
+    pub fn pending(&self) -> Option<&Batch> {
+        (!self.is_done()).then_some(&self.batch)
+    }
+
+    /// The number of the pending batch, or else of the last.
+    pub fn last_batch(&self) -> u64 {
+        self.batch.id()
+    }
+
+    pub fn was_asked(&self) -> bool {
+        self.progress.asked
+    }
+
+    pub fn failures(&self) -> usize {
+        self.progress.failed
+    }
+
+    /// Whether the run is neither over nor measuring its answer.
+    pub fn is_searching(&self) -> bool {
+        matches!(self.progress.phase, Phase::Searching | Phase::Carried)
+    }
+
+    pub fn stop_reason(&self) -> Option<Stop> {
+        if let Phase::Done(stop) = self.progress.phase { Some(stop) } else { None }
+    }
+
+    pub fn stop_for(&mut self, reason: Stop) {
+        if self.is_searching() {
+            self.abandon_iteration();
+            self.close(reason);
+        }
     }
 }
 

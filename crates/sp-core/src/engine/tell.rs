@@ -1,5 +1,7 @@
 //! Taking results. Each call checks everything before it changes anything.
 
+use std::collections::BTreeSet;
+
 use super::Engine;
 use crate::Error;
 use crate::error::require_length;
@@ -31,42 +33,60 @@ impl Engine {
 
     #[inline]
     fn tell_all(&mut self, results: &[f64], differences: bool) -> Result<(), Error> {
-        self.expect(differences)?;
-        if !self.progress.asked {
-            return Err(Error::NothingPending);
-        }
-        let what = if differences { "differences" } else { "losses" };
-        require_length(what, self.batch.len() / self.rows_per_result(), results.len())?;
-        if self.batch.waiting() < self.batch.len() {
-            let row = (0..self.batch.len()).position(|row| self.batch.is_told(row)).unwrap_or(0);
-            return Err(Error::AlreadyTold { row: row / self.rows_per_result() });
-        }
+        self.check_all(results.len(), differences)?;
         results.iter().enumerate().for_each(|(index, &result)| self.record(index, result));
         self.complete_batch();
         Ok(())
     }
 
-    fn tell_one(
-        &mut self,
+    fn tell_one(&mut self, batch: u64, row: usize, result: f64, pair: bool) -> Result<(), Error> {
+        self.check_some(batch, &[(row, result)], pair)?;
+        self.record(row, result);
+        if self.batch.waiting() == 0 {
+            self.complete_batch();
+        }
+        Ok(())
+    }
+
+    /// The number of the batch that `count` results would fill.
+    #[doc(hidden)]
+    #[inline]
+    pub fn check_all(&self, count: usize, differences: bool) -> Result<u64, Error> {
+        self.expect(differences)?;
+        if !self.progress.asked {
+            return Err(Error::NothingPending);
+        }
+        let what = if differences { "differences" } else { "losses" };
+        require_length(what, self.batch.len() / self.rows_per_result(), count)?;
+        if !self.batch.is_untouched() {
+            let row = (0..self.batch.len()).position(|row| self.batch.is_told(row)).unwrap_or(0);
+            return Err(Error::AlreadyTold { row: row / self.rows_per_result() });
+        }
+        Ok(self.batch.id())
+    }
+
+    /// Whether each of `results` would be taken, one after the other.
+    #[doc(hidden)]
+    pub fn check_some(
+        &self,
         batch: u64,
-        row: usize,
-        result: f64,
-        difference: bool,
+        results: &[(usize, f64)],
+        differences: bool,
     ) -> Result<(), Error> {
-        self.expect(difference)?;
+        self.expect(differences)?;
         if batch != self.batch.id() {
             return Err(Error::StaleBatch { told: batch, pending: self.batch.id() });
         }
         let rows = self.batch.len() / self.rows_per_result();
-        if row >= rows {
-            return Err(Error::NoSuchRow { row, rows });
-        }
-        if self.batch.is_told(row * self.rows_per_result()) {
-            return Err(Error::AlreadyTold { row });
-        }
-        self.record(row, result);
-        if self.batch.waiting() == 0 {
-            self.complete_batch();
+        let mut seen = BTreeSet::new();
+        for &(row, _) in results {
+            if row >= rows {
+                return Err(Error::NoSuchRow { row, rows });
+            }
+            let repeated = results.len() > 1 && !seen.insert(row);
+            if repeated || self.batch.is_told(row * self.rows_per_result()) {
+                return Err(Error::AlreadyTold { row });
+            }
         }
         Ok(())
     }

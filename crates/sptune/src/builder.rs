@@ -1,0 +1,254 @@
+//! Describing a run, and settling what the description leaves open.
+
+use std::fmt;
+use std::hash::{BuildHasher, RandomState};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::coordinates::Coordinates;
+use crate::plan::Plan;
+use crate::settings::Settings;
+use crate::{Error, Loader, Method, Optimizer, Parameters, Schedule, Stop, Value, assembly};
+
+/// The most measurements that [`OptimizerBuilder::batch`] may ask for at once.
+pub const MAX_BATCH: usize = 100_000;
+
+const BUDGET_PER_PARAMETER: usize = 100;
+const DEFAULT_BUDGETS: (usize, usize) = (1000, 20_000);
+
+/// The description of a run, from [`Optimizer::builder`]. All of it is checked by `build`.
+#[derive(Clone)]
+#[must_use]
+pub struct OptimizerBuilder {
+    plan: Plan,
+    method: Option<Method>,
+    seed: Option<u64>,
+    settings: Vec<(String, Value)>,
+    matches: bool,
+    note: serde_json::Value,
+    checkpoint: Option<PathBuf>,
+}
+
+impl OptimizerBuilder {
+    pub(crate) fn new(parameters: Parameters) -> Self {
+        let (method, seed, settings, matches, note, checkpoint) = Default::default();
+        let plan = Plan { parameters, batch: 1, ..Plan::default() };
+        Self { plan, method, seed, settings, matches, note, checkpoint }
+    }
+
+    /// The most measurements, of every kind. The default is 100 per parameter, from 1000 to
+    /// 20,000.
+    pub fn budget(mut self, measurements: usize) -> Self {
+        self.plan.budget = Some(measurements);
+        self
+    }
+
+    /// The default is `auto`, or else the first method that can use the settings that are given.
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = Some(method);
+        self
+    }
+
+    /// Seeds every random choice. By default one is drawn, and the outcome reports it.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = Some(seed);
+        self
+    }
+
+    /// Looks for the highest value instead of the lowest.
+    pub fn maximize(mut self, maximize: bool) -> Self {
+        self.plan.maximize = maximize;
+        self
+    }
+
+    /// How many measurements can be made at once. A method fills batches of this size, so it is
+    /// part of the run, as the number of workers is not.
+    pub fn batch(mut self, measurements: usize) -> Self {
+        self.plan.batch = measurements;
+        self
+    }
+
+    /// Sets one of [`Method::settings`]. What is left unset is calibrated.
+    pub fn set(mut self, key: impl Into<String>, value: impl Into<Value>) -> Self {
+        self.settings.push((key.into(), value.into()));
+        self
+    }
+
+    /// Moves any point into the feasible set, for constraints other than bounds. It is applied to
+    /// every estimate and every point that is measured.
+    pub fn projection(mut self, project: impl Fn(&mut [f64]) + Send + Sync + 'static) -> Self {
+        self.plan.projection = Some(Arc::new(project));
+        self
+    }
+
+    /// Stops after this many iterations. Except under `auto` and a [`Schedule`], which plan by
+    /// the budget, it also lifts the default budget.
+    pub fn max_iterations(mut self, iterations: usize) -> Self {
+        self.plan.max_iterations = Some(iterations);
+        self
+    }
+
+    /// Stops once `steps` accepted steps in a row have each moved no parameter beyond `tolerance`.
+    pub fn little_change(mut self, tolerance: f64, steps: usize) -> Self {
+        self.plan.little_change = Some((tolerance, steps));
+        self
+    }
+
+    /// Ends the search with the first batch that is told later than this after the optimizer was
+    /// built, loaded or reopened.
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.plan.time_limit = Some(limit);
+        self
+    }
+
+    /// How often the answer is measured at the end, for `fun`. The default grows with the root of
+    /// the budget; with zero, the whole budget goes to the search.
+    pub fn final_measurements(mut self, count: usize) -> Self {
+        self.plan.final_measurements = Some(count);
+        self
+    }
+
+    /// The run is told only the difference within each pair of rows, which counts as one
+    /// measurement. The default method is then `spsa`.
+    pub fn compare(mut self) -> Self {
+        self.plan.compare = true;
+        self
+    }
+
+    /// Like [`compare`](Self::compare), for the scores of games: follows [`Schedule::Fishtest`]
+    /// with Stockfish's defaults, unless another method or other gains are given.
+    pub fn matches(mut self) -> Self {
+        self.matches = true;
+        self.compare()
+    }
+
+    /// Like [`compare`](Self::compare), with the gains and the rounding of a game-engine tuner.
+    pub fn schedule(mut self, schedule: Schedule) -> Self {
+        self.plan.schedule = Some(schedule);
+        self.compare()
+    }
+
+    /// Anything of the caller's own that is to be stored with the run.
+    pub fn note(mut self, note: serde_json::Value) -> Self {
+        self.note = note;
+        self
+    }
+
+    /// Writes each result to this file before it counts. If the file exists it must hold this
+    /// very run, which then goes on, up to the budget that is given now.
+    pub fn checkpoint(mut self, path: impl Into<PathBuf>) -> Self {
+        self.checkpoint = Some(path.into());
+        self
+    }
+
+    /// Checks the description.
+    pub fn build(mut self) -> Result<Optimizer, Error> {
+        self.plan.parameters.check()?;
+        let coordinates = Coordinates::of(&self.plan.parameters)?;
+        self.plan.settings = Settings::parse(std::mem::take(&mut self.settings))?;
+        self.choose_method()?;
+        let path = self.checkpoint.take();
+        // An empty file is what a caller's own temporary file looks like.
+        if let Some(path) = path.as_ref().filter(|p| p.metadata().is_ok_and(|file| file.len() > 0))
+        {
+            let stored = Loader { projection: self.plan.projection.clone() }.resume(path)?;
+            return match self.difference_from(&stored) {
+                Some(cause) => {
+                    Err(Error::DifferentRun { origin: path.display().to_string(), cause })
+                }
+                None => self.carry_on(stored),
+            };
+        }
+        self.fill_in_defaults();
+        let mut optimizer = Optimizer::new(self.plan, Arc::new(coordinates), None)?;
+        optimizer.set_note(self.note)?;
+        if let Some(path) = path {
+            optimizer.start_checkpoint(path)?;
+        }
+        Ok(optimizer)
+    }
+
+    fn choose_method(&mut self) -> Result<(), Error> {
+        let plan = &mut self.plan;
+        let fits = |method, schedule| plan.settings.check(method, schedule).is_ok();
+        let plain = matches!(self.method, None | Some(Method::Spsa));
+        if self.matches && plain && fits(Method::Spsa, Some(Schedule::Fishtest)) {
+            plan.schedule.get_or_insert(Schedule::Fishtest);
+        }
+        let mut choices = Method::ALL.iter().copied().filter(|&method| fits(method, None));
+        let chosen = if plan.compare { None } else { choices.next() };
+        plan.method = self.method.or(chosen).unwrap_or(Method::Spsa);
+        if plan.compare && !matches!(plan.method, Method::Spsa | Method::Fdsa) {
+            return Err(Error::needs_losses(plan.method));
+        }
+        let scheduled = plain || plan.schedule.is_none();
+        sp_core::internal::require(scheduled, "method", "spsa under a schedule", plan.method)?;
+        plan.settings.check(plan.method, plan.schedule)
+    }
+
+    fn fill_in_defaults(&mut self) {
+        let plan = &mut self.plan;
+        let parameters = &plan.parameters;
+        let free = (0..parameters.len()).filter(|&i| !parameters.nameless(i).is_fixed()).count();
+        if plan.max_iterations.is_none() || plan.method == Method::Auto || plan.schedule.is_some() {
+            let (least, most) = DEFAULT_BUDGETS;
+            plan.budget.get_or_insert((BUDGET_PER_PARAMETER * free).clamp(least, most));
+        }
+        // Short enough to type, and exact in any JSON reader.
+        plan.seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()) >> 33);
+        assembly::resolve(plan, free);
+    }
+
+    /// How the stored run contradicts what the caller has stated.
+    fn difference_from(&self, stored: &Optimizer) -> Option<String> {
+        let (asked, had) = (&self.plan, stored.plan());
+        let p = had.parameters.len();
+        if asked.parameters.len() != p {
+            return Some(format!("it has {p} parameters, not {}", asked.parameters.len()));
+        }
+        if let Some((old, _)) =
+            had.parameters.iter().zip(asked.parameters.iter()).find(|(a, b)| a != b)
+        {
+            return Some(format!("the name, start, bounds or scale of `{}` differ", old.name));
+        }
+        let changed = |(key, value): &&(&str, Value)| match value {
+            Value::Switch(on) => had.settings.is_on(key) != *on,
+            _ => had.settings.get(key) != Some(value),
+        };
+        if let Some((key, value)) = asked.settings.iter().find(changed) {
+            return Some(format!("it was not begun with {key} = {value}"));
+        }
+        let lowered = asked.budget.is_some_and(|budget| budget < stored.budget());
+        let checks = [
+            (self.method.is_some_and(|m| m != had.method), format!("its method is {}", had.method)),
+            (self.seed.is_some_and(|seed| seed != had.seed), format!("its seed is {}", had.seed)),
+            (asked.maximize != had.maximize, format!("its `maximize` is {}", had.maximize)),
+            (asked.compare != had.compare, format!("its `compare` is {}", had.compare)),
+            (asked.schedule != had.schedule, "its schedule differs".to_owned()),
+            (lowered, format!("its budget is {}, which can only be raised", stored.budget())),
+        ];
+        checks.into_iter().find(|(differs, _)| *differs).map(|(_, cause)| cause)
+    }
+
+    fn carry_on(self, mut stored: Optimizer) -> Result<Optimizer, Error> {
+        if let Some(budget) = self.plan.budget.filter(|&budget| budget > stored.budget()) {
+            stored.extend_budget(budget)?;
+        }
+        if matches!(stored.result().stop, Some(Stop::Failures | Stop::Requested | Stop::Time)) {
+            stored.reopen()?;
+        }
+        Ok(stored)
+    }
+}
+
+impl fmt::Debug for OptimizerBuilder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("OptimizerBuilder")
+            .field("parameters", &self.plan.parameters.len())
+            .field("method", &self.method)
+            .field("budget", &self.plan.budget)
+            .field("settings", &self.settings)
+            .finish_non_exhaustive()
+    }
+}

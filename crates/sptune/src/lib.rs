@@ -1,0 +1,40 @@
+//! Minimise a loss that can only be measured, with noise.
+//!
+//! ```
+//! let outcome = sptune::minimize(|x| (x[0] - 3.0).powi(2) + x[1].powi(2), [0.0, 1.0], 400)?;
+//! assert!((outcome.x[0] - 3.0).abs() < 0.1);
+//! # Ok::<(), sptune::Error>(())
+//! ```
+//!
+//! An [`Optimizer`] adds named [`Parameter`]s, a choice of [`Method`], checkpoints, and asking
+//! for points and telling their losses, for measurements that are made elsewhere.
+
+mod assembly;
+mod batch;
+mod builder;
+mod coordinates;
+mod error;
+mod method;
+mod optimizer;
+mod outcome;
+mod parameter;
+mod parameters;
+mod plan;
+mod schedule;
+mod settings;
+mod stored;
+mod value;
+
+pub use batch::Batch;
+pub use builder::{MAX_BATCH, OptimizerBuilder};
+pub use error::{Error, ErrorKind};
+pub use method::Method;
+pub use optimizer::{Optimizer, minimize};
+pub use outcome::Outcome;
+pub use parameter::Parameter;
+pub use parameters::{MAX_PARAMETERS, Parameters};
+pub use schedule::Schedule;
+pub use serde_json;
+pub use sp_core::{self, Stop, ndarray};
+pub use stored::{Loader, Measurement};
+pub use value::Value;

@@ -1,0 +1,113 @@
+//! Saving a run, and keeping a checkpoint of it.
+
+use std::path::Path;
+
+use super::{Change, Optimizer};
+use crate::stored::{self, Checkpoint};
+use crate::{Error, Loader, Measurement};
+
+impl Optimizer {
+    /// The whole run, a half-told batch included, as [`save`](Self::save) writes it.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        stored::snapshot(self)
+    }
+
+    /// The run that [`to_bytes`](Self::to_bytes) gave.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Loader::new().from_bytes(bytes)
+    }
+
+    /// Writes the run to a file, which is replaced whole or not at all.
+    ///
+    /// ```
+    /// use sptune::Optimizer;
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("run.sptune");
+    /// let mut optimizer = Optimizer::builder([1.0, 2.0]).build()?;
+    /// let losses = vec![5.0; optimizer.ask().unwrap().len()];
+    /// optimizer.save(&path)?;
+    ///
+    /// Optimizer::load(&path)?.tell(&losses)?;
+    /// # Ok::<(), sptune::Error>(())
+    /// ```
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        match &self.checkpoint {
+            Some(checkpoint) if checkpoint.is_at(path.as_ref()) => Ok(()),
+            _ => stored::save(path.as_ref(), &self.to_bytes()),
+        }
+    }
+
+    /// Reads a saved run or a checkpoint, even one that is in use. It takes no lock, and nothing
+    /// is written to the file afterwards.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Loader::new().load(path)
+    }
+
+    /// Reads a saved run or a checkpoint, locks it, and keeps it as the run's checkpoint.
+    pub fn resume(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Loader::new().resume(path)
+    }
+
+    /// From now on, writes each result to this new file before it counts. The file is locked
+    /// until the optimizer is dropped.
+    pub fn start_checkpoint(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.checkpoint = Some(Checkpoint::create(path.as_ref(), &self.to_bytes())?);
+        Ok(())
+    }
+
+    /// Something that the user should hear about how the run was opened, such as a warm start.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
+    }
+
+    /// Leaves it to the caller to call [`snapshot`](Self::snapshot). That suits one who keeps a log
+    /// of their own, which they sync before a snapshot and mend from
+    /// [`take_journal`](Self::take_journal) after a crash.
+    pub fn hold_snapshots(&mut self) {
+        if let Some(checkpoint) = &mut self.checkpoint {
+            checkpoint.held = true;
+        }
+    }
+
+    /// Whether the checkpoint's journal has grown enough to pay for a snapshot.
+    pub fn snapshot_is_due(&self) -> bool {
+        self.checkpoint.as_ref().is_some_and(Checkpoint::is_due)
+    }
+
+    /// Replaces the checkpoint by a snapshot of the run and an empty journal.
+    pub fn snapshot(&mut self) -> Result<(), Error> {
+        let Some(bytes) = self.checkpoint.is_some().then(|| self.to_bytes()) else { return Ok(()) };
+        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.replace(&bytes))
+    }
+
+    /// The results that stood in the journal when the run was opened, in the order of arrival.
+    pub fn take_journal(&mut self) -> Vec<Measurement> {
+        std::mem::take(&mut self.journal)
+    }
+
+    /// Returns once `change` is on disk.
+    pub(super) fn store(&mut self, change: Change<'_>) -> Result<(), Error> {
+        let Some(checkpoint) = &self.checkpoint else { return Ok(()) };
+        let mut lines = Vec::new();
+        if checkpoint.needs_snapshot {
+            self.snapshot()?;
+        } else if checkpoint.needs_progress {
+            lines = stored::progress_line(self);
+        }
+        lines.extend(stored::change_line(change));
+        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.append(&lines, true))
+    }
+
+    /// Stores the new batch and estimate. Both follow from what is on disk already, so a failure
+    /// loses nothing, and the next `store` makes up for it or reports it.
+    pub(super) fn store_progress(&mut self) {
+        let Some(checkpoint) = &mut self.checkpoint else { return };
+        checkpoint.needs_progress = true;
+        let due = !checkpoint.held && (checkpoint.is_due() || self.engine.is_done());
+        if !(due && self.snapshot().is_ok()) {
+            let line = stored::progress_line(self);
+            self.checkpoint.as_mut().map(|checkpoint| checkpoint.append(&line, false));
+        }
+    }
+}
