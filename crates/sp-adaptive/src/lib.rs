@@ -12,6 +12,7 @@
 //! # Ok::<(), sp_adaptive::sp_core::Error>(())
 //! ```
 
+mod auto;
 mod averaging;
 mod blocking;
 mod kesten;
@@ -19,6 +20,7 @@ mod reset;
 mod second_order;
 mod smoothing;
 
+pub use auto::auto;
 pub use averaging::Averaging;
 pub use blocking::{Blocking, StepLimit};
 pub use kesten::Kesten;

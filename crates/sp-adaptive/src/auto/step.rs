@@ -1,0 +1,125 @@
+//! The step that minimises a convex quadratic inside the bounds and a trust radius.
+
+use ndarray::{Array1, Array2, Axis};
+use sp_core::internal::{Cholesky, Run, gram};
+
+use super::chart::Chart;
+
+/// How often the user's projection is asked where its boundary is, for one step.
+const MOST_CUTS: usize = 8;
+
+/// The half-space `normal` · step ≤ `limit`.
+#[derive(Clone, Debug)]
+pub(super) struct Wall {
+    pub(super) normal: Array1<f64>,
+    pub(super) limit: f64,
+}
+
+/// All that constrains a step.
+pub(super) struct Fence<'a> {
+    pub(super) chart: &'a Chart,
+    pub(super) run: &'a Run,
+    pub(super) hazard: Option<Wall>,
+}
+
+impl Fence<'_> {
+    /// The point that the constraints make of `point`.
+    pub(super) fn confine(&self, point: &Array1<f64>) -> Array1<f64> {
+        let mut x = vec![0.0; point.len()];
+        self.chart.write_values(point.view(), &mut x);
+        self.run.setup.space.confine(&mut x);
+        self.chart.coordinates(&x)
+    }
+
+    /// The bound that `step` crosses furthest, in `spreads`.
+    fn crossed_bound(&self, centre: &Array1<f64>, step: &Array1<f64>, spreads: &Array1<f64>) -> Option<Wall> {
+        let sides = (0..centre.len()).flat_map(|i| {
+            let (lower, upper) = self.chart.range(i);
+            [(i, 1.0, upper - centre[i]), (i, -1.0, centre[i] - lower)]
+        });
+        let excess = |&(i, side, limit): &(usize, f64, f64)| (side * step[i] - limit) / spreads[i];
+        let worst = sides.filter(|side| excess(side) > 1e-6).max_by(|a, b| excess(a).total_cmp(&excess(b)));
+        worst.map(|(i, side, limit)| {
+            let normal = Array1::from_shape_fn(centre.len(), |j| if j == i { side } else { 0.0 });
+            Wall { normal, limit }
+        })
+    }
+
+    /// The tangent of the user's feasible set where `step` leaves it. A projection moves a point
+    /// along the normal in the user's coordinates, which the chart then stretches.
+    fn cut(&self, centre: &Array1<f64>, step: &Array1<f64>, spreads: &Array1<f64>) -> Option<Wall> {
+        let aimed = centre + step;
+        let landed = self.run.setup.space.projects_probes().then(|| self.confine(&aimed))?;
+        let normal = Array1::from_shape_fn(centre.len(), |i| {
+            let (moved, gap) = (self.chart.value(i, aimed[i]) - self.chart.value(i, landed[i]), aimed[i] - landed[i]);
+            if gap.abs() > 1e-6 * spreads[i] { moved * moved / gap } else { 0.0 }
+        });
+        let limit = normal.dot(&(landed - centre));
+        normal.iter().any(|&n| n != 0.0).then_some(Wall { normal, limit })
+    }
+}
+
+/// Σ slopeᵢ sᵢ + curvatureᵢ sᵢ² / 2, for the step `axes` · s.
+pub(super) struct Bowl {
+    pub(super) axes: Array2<f64>,
+    pub(super) slope: Array1<f64>,
+    pub(super) curvature: Array1<f64>,
+}
+
+impl Bowl {
+    /// The lowest step with |s| ≤ `radius`, by Levenberg's damping.
+    pub(super) fn lowest(&self, centre: &Array1<f64>, radius: f64, fence: &Fence<'_>) -> Array1<f64> {
+        let norm = |s: &Array1<f64>| s.dot(s).sqrt();
+        let mut damping = 0.0;
+        for _ in 0..12 {
+            let s = self.lowest_inside(centre, damping, fence);
+            if norm(&s) <= 1.1 * radius {
+                return self.axes.dot(&s);
+            }
+            // Newton's method on 1 / |s|, which is nearly linear in the damping (Moré 1978).
+            let stiffness = s.dot(&s) / (&s * &s / (&self.curvature + damping)).sum();
+            damping += (norm(&s) / radius - 1.0) * stiffness;
+        }
+        let s = self.lowest_inside(centre, damping, fence);
+        self.axes.dot(&s) * (radius / norm(&s)).min(1.0)
+    }
+
+    /// An active-set search: adds the wall that is crossed, and drops those that pull.
+    fn lowest_inside(&self, centre: &Array1<f64>, damping: f64, fence: &Fence<'_>) -> Array1<f64> {
+        let softness = self.curvature.mapv(|curvature| (curvature + damping).sqrt().recip());
+        let free = -&self.slope * &softness;
+        let spreads = self.axes.map_axis(Axis(1), |row| row.dot(&row).sqrt());
+        let (mut walls, mut cuts) = (Vec::new(), 0);
+        let mut s = &free * &softness;
+        for _ in 0..3 * centre.len() + MOST_CUTS {
+            let step = self.axes.dot(&s);
+            let hazard = || fence.hazard.clone().filter(|wall| wall.normal.dot(&step) > wall.limit + 1e-6);
+            let cut = || (cuts < MOST_CUTS).then(|| fence.cut(centre, &step, &spreads)).flatten().inspect(|_| cuts += 1);
+            let Some(wall) = fence.crossed_bound(centre, &step, &spreads).or_else(hazard).or_else(cut) else {
+                break;
+            };
+            let normal = self.axes.t().dot(&wall.normal) * &softness;
+            let size = normal.dot(&normal).sqrt();
+            walls.push(Wall { normal: normal / size, limit: wall.limit / size });
+            let Some(nearest) = nearest_on_walls(&free, &mut walls) else { break };
+            s = nearest * &softness;
+        }
+        s
+    }
+}
+
+/// The point nearest to `point` on those `walls` that push; the others are removed.
+fn nearest_on_walls(point: &Array1<f64>, walls: &mut Vec<Wall>) -> Option<Array1<f64>> {
+    while !walls.is_empty() {
+        let normals = Array2::from_shape_fn((point.len(), walls.len()), |(i, j)| walls[j].normal[i]);
+        let excess: Array1<f64> = walls.iter().map(|wall| wall.normal.dot(point) - wall.limit).collect();
+        let overlap = gram(normals.view()) + Array2::<f64>::eye(walls.len()) * 1e-12;
+        let forces = Cholesky::new(overlap.view())?.solve(excess.view());
+        let weakest = (0..walls.len()).min_by(|&a, &b| forces[a].total_cmp(&forces[b]))?;
+        if forces[weakest] >= 0.0 {
+            return Some(point - &normals.dot(&forces));
+        }
+        walls.remove(weakest);
+    }
+    Some(point.clone())
+}
