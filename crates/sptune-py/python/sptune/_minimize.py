@@ -1,0 +1,137 @@
+"""`minimize`: a whole run in one call."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import ExitStack, closing, suppress
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from sptune import _conventions, _setup
+from sptune._arguments import Bounds, Projection, Scales, Selection
+from sptune._measuring import Loss, Workers, measure_here
+from sptune._native import Run
+from sptune._progress import Progress
+from sptune._result import Result
+
+
+def minimize(
+    fun: Callable[..., Any],
+    x0: ArrayLike,
+    args: Any = (),
+    bounds: Bounds = None,
+    budget: int | None = None,
+    method: str = _setup.AUTO,
+    seed: int | None = None,
+    maximize: bool = False,
+    integers: Selection = None,
+    projection: Projection | None = None,
+    callback: Callable[..., object] | None = None,
+    executor: Executor | None = None,
+    batch: int | None = None,
+    vectorized: bool = False,
+    paired: bool = False,
+    checkpoint: _setup.Path | None = None,
+    progress: bool = False,
+    *,
+    scales: Scales = None,
+    log: Selection = None,
+    maxiter: int | None = None,
+    tol: float | None = None,
+    time_limit: float | None = None,
+    final_measurements: int | None = None,
+    **settings: Any,
+) -> Result:
+    """Minimise the mean of a noisy function.
+
+    It also serves as the `method` of `scipy.optimize.minimize`, and as Qiskit's `optimizer`.
+
+    Args:
+        fun: Called as `fun(x, *args)`. NaN or an infinity marks a failed measurement. An exception
+            reaches the caller unchanged, with all earlier results in the checkpoint.
+        x0: The start.
+        args: Further arguments of `fun`.
+        bounds: One `(lower, upper)` pair for all parameters, one for each, or SciPy's `Bounds`.
+            None is an open side, and equal sides fix a parameter. No point lies outside.
+        budget: The most measurements; by default 100 per parameter, from 1000 to 20,000.
+        method: `auto`, `spsa`, `a-spsa`, `2spsa`, `pspo`, `fdsa` or `spsa1`.
+        seed: Makes the run repeatable. By default one is drawn, and the result reports it.
+        maximize: Look for the highest value instead.
+        integers: The parameters that take whole numbers: positions, booleans, or True for all.
+        projection: Returns the feasible point nearest to `x`, for constraints other than bounds.
+        callback: Called after each iteration with the estimate, or with a `Result` if its only
+            parameter is `intermediate_result`. `StopIteration` ends the search.
+        executor: Measures the points of a batch at the same time. Set `batch` with it.
+        batch: How many points can be measured at once. The answer depends on this, and not on
+            the executor.
+        vectorized: `fun` takes a 2-D array, of at most `batch` rows, and returns a loss for each.
+        paired: Call `fun(x, *args, seed=...)`. Points that will be compared share a seed, so that
+            a simulation's noise can cancel. With `vectorized`, there is one seed for each row.
+        checkpoint: A file that gets each result before it counts. If it exists, its run goes on.
+        progress: Show progress on standard error.
+        scales: A typical step, for all parameters or for each.
+        log: The parameters that are searched by their logarithm, given like `integers`.
+        maxiter: The most iterations.
+        tol: Stop when ten steps in a row move no parameter further than this.
+        time_limit: End the search after this many seconds.
+        final_measurements: How often the answer is measured for `fun` and `fun_se`.
+        **settings: The method's settings, such as `a`, `c` or `gradients`. What is left unset is
+            calibrated. Without a `method`, they choose the first one that takes them.
+
+    Raises:
+        KeyboardInterrupt: On Ctrl-C. Its `result` attribute holds the answer so far.
+        ValueError: If an argument cannot be used, or the checkpoint holds another run.
+
+    >>> import numpy as np, sptune
+    >>> noise = np.random.default_rng(0)
+    >>> def loss(x):
+    ...     return (x[0] - 1) ** 2 + (x[1] - 2) ** 2 + noise.normal(0, 0.1)
+    >>> result = sptune.minimize(loss, [4, 4], bounds=(0, 5), budget=300, seed=0)
+    >>> result.x.round()
+    array([1., 2.])
+    """
+    budget, display = _conventions.take_options(settings, budget)
+    given = dict(locals())
+    _require_functions(fun, callback, executor)
+    with closing(_setup.begin(minimize, given)) as run, ExitStack() as stack:
+        watchers = [] if callback is None else [_conventions.Callback(callback, run).update]
+        if progress or display:
+            watchers.append(stack.enter_context(closing(Progress(run))).update)
+        further = args if isinstance(args, tuple) else (args,)
+        loss = Loss(fun, further, bool(paired), bool(vectorized), batch and int(batch))
+        watch = _in_turn(watchers)
+        try:
+            if executor is None:
+                measure_here(run, loss, watch)
+            else:
+                Workers(executor, run, is_stored=checkpoint is not None).measure(loss, watch)
+        except KeyboardInterrupt as interrupt:
+            _attach_result(interrupt, run)
+            raise
+        return Result(**run.result())
+
+
+def _require_functions(fun: object, callback: object, executor: object) -> None:
+    if not callable(fun):
+        raise TypeError(f"fun must be a function, but is {fun!r}")
+    if callback is not None and not callable(callback):
+        raise TypeError(f"callback must be a function, but is {callback!r}")
+    if executor is not None and not isinstance(executor, Executor):
+        advice = "; pass its get_executor(pure=False)" if hasattr(executor, "get_executor") else ""
+        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}{advice}")
+
+
+def _in_turn(watchers: list[Callable[[], None]]) -> Callable[[], None] | None:
+    def watch() -> None:
+        for watcher in watchers:
+            watcher()
+
+    return watch if watchers else None
+
+
+def _attach_result(interrupt: KeyboardInterrupt, run: Run) -> None:
+    # An interrupt within the projection leaves no run to ask.
+    with suppress(RuntimeError):
+        vars(interrupt)["result"] = Result(**run.result())
