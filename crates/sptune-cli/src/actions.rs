@@ -1,0 +1,198 @@
+//! What each subcommand does.
+
+use std::env;
+use std::path::PathBuf;
+
+use crate::cli::{DemoArgs, InitArgs, ResumeArgs, RunArgs, TellArgs};
+use crate::command::{Command, Failure, Processes, Recipe, Template};
+use crate::demo::Demo;
+use crate::error::{Error, Result, say, warn};
+use crate::format::counted;
+use crate::input::{Asked, read_parameters, read_told};
+use crate::report::write_report;
+use crate::result::{print, print_result, tuned_file};
+use crate::run::{
+    ASKED, Directory, Instrument, Interruption, Run, Session, Setup, Source, Stop, drive,
+};
+use crate::summary::Summary;
+
+pub(crate) fn demo(DemoArgs { problem, tuning }: DemoArgs) -> Result<()> {
+    let demo = Demo::new(&problem)?;
+    let run = Run::begin(Setup::of_demo(problem, demo.parameters()), &tuning)?;
+    let interruption = Interruption::listen();
+    let directory = Directory::for_new_run(tuning.dir, "sptune-demo")?;
+    say(demo.introduction());
+    let summary = measure(Session::create(directory, run)?, demo, &interruption, tuning.json)?;
+    say(demo.truth(&summary.outcome.x));
+    Ok(())
+}
+
+pub(crate) fn run(arguments: RunArgs) -> Result<()> {
+    let RunArgs { problem, tuning, timeout, template, extract, command } = arguments;
+    let file = read_parameters(&problem.params)?;
+    let recipe = Recipe {
+        words: command,
+        working_directory: env::current_dir().map_err(Error::io("find", ".".as_ref()))?,
+        template: template
+            .as_ref()
+            .and_then(|path| Some(path.file_name()?.to_string_lossy().into())),
+        extract,
+        timeout,
+    };
+    let template = template.as_deref().map(Template::read).transpose()?;
+    let command = Command::new(&recipe, template, &file, problem.compare)?;
+    command.review()?;
+    let run = Run::begin(Setup::new(&problem, file, Source::Command(recipe)), &tuning)?;
+
+    let interruption = Interruption::listen();
+    let directory = Directory::for_new_run(tuning.dir, "sptune-run")?;
+    if let Some(template) = command.template() {
+        let copy = directory.template();
+        template.keep(&copy).map_err(Error::io("write", &copy))?;
+    }
+    let scratch = directory.scratch()?;
+    let session = Session::create(directory, run)?;
+    measure(session, Processes::new(command, problem.jobs, scratch), &interruption, tuning.json)
+        .map(drop)
+}
+
+pub(crate) fn resume(ResumeArgs { dir, budget, jobs, timeout, json }: ResumeArgs) -> Result<()> {
+    let interruption = Interruption::listen();
+    let directory = Directory::of_existing_run(dir)?;
+    let mut session = Session::open(directory.clone())?;
+    session.carry_on(budget)?;
+    let Setup { file, compare, source, jobs: first_jobs, .. } = session.run().setup().clone();
+    match source {
+        Source::ByHand => return await_results(&session, json),
+        Source::Demo { problem } => measure(session, Demo::new(&problem)?, &interruption, json),
+        Source::Command(mut recipe) => {
+            recipe.timeout = timeout.or(recipe.timeout);
+            if !recipe.working_directory.is_dir() {
+                let gone = recipe.working_directory.display();
+                warn(format!("{gone} is gone, so the command runs in the current directory"));
+                recipe.working_directory = ".".into();
+            }
+            let template = recipe.template.as_ref().map(|_| Template::read(&directory.template()));
+            let command = Command::new(&recipe, template.transpose()?, &file, compare)?;
+            let processes =
+                Processes::new(command, jobs.unwrap_or(first_jobs), directory.scratch()?);
+            measure(session, processes, &interruption, json)
+        }
+    }
+    .map(drop)
+}
+
+pub(crate) fn report(dir: PathBuf) -> Result<()> {
+    let directory = Directory::of_existing_run(dir)?;
+    let path = write_report(&directory, &Run::read(&directory)?.summary())?;
+    print(&format!("{}\n", path.display()))
+}
+
+pub(crate) fn init(InitArgs { problem, tuning }: InitArgs) -> Result<()> {
+    let file = read_parameters(&problem.params)?;
+    let run = Run::begin(Setup::new(&problem, file, Source::ByHand), &tuning)?;
+    let directory = Directory::for_new_run(tuning.dir, "sptune-run")?;
+    await_results(&Session::create(directory, run)?, tuning.json)
+}
+
+pub(crate) fn ask(dir: PathBuf) -> Result<()> {
+    let directory = Directory::of_existing_run(dir)?;
+    let run = Run::read(&directory)?;
+    let (Setup { file, compare, .. }, points) = (run.setup(), run.open_points());
+    let lines = points.iter().map(|point| ASKED.line(&file.parameters, point, &[""]));
+    print(&(ASKED.header(&file.columns(*compare)) + &lines.collect::<String>()))?;
+    if points.is_empty() {
+        let dir = directory.as_argument();
+        say(format!(
+            "The run is finished: `sptune resume {dir}` prints its result, and --budget extends it."
+        ));
+    } else if *compare {
+        say("Under `loss`, give the plus side's wins minus its losses.");
+    }
+    Ok(())
+}
+
+pub(crate) fn tell(TellArgs { dir, file, json }: TellArgs) -> Result<()> {
+    let mut session = Session::open(Directory::of_existing_run(dir)?)?;
+    let (run, setup) = (session.run(), session.run().setup());
+    let titles = ASKED.titles(&setup.file.columns(setup.compare));
+    let batch = run.pending();
+    let told =
+        read_told(&file, &Asked { batch: &batch, first_id: run.first_id(), titles: &titles })?;
+    let outcome = |loss: f64| {
+        Some(loss).filter(|loss| loss.is_finite()).ok_or(Failure::new("told as failed"))
+    };
+    let told: Vec<_> = batch
+        .iter()
+        .filter_map(|(point, _)| Some((point, outcome(*told.get(&point.id)?))))
+        .collect();
+    session.record(&told.iter().map(|(point, outcome)| (*point, outcome)).collect::<Vec<_>>())?;
+    say(format!("Recorded {}.", counted(told.len() as u64, "row")));
+    await_results(&session, json)
+}
+
+/// Says what a run that is measured by hand needs next, or concludes it.
+fn await_results(session: &Session, json: bool) -> Result<()> {
+    let (summary, directory) = (session.run().summary(), session.directory());
+    if summary.is_done() {
+        return conclude(&summary, directory, json).and_then(|()| verdict(&summary, directory));
+    }
+    let (open, dir) =
+        (counted(session.run().open_points().len() as u64, "point"), directory.as_argument());
+    let (made, budget) = (summary.outcome.nfev, summary.budget);
+    say(format!(
+        "{made} of {budget} measurements made; `sptune ask {dir}` prints the {open} now pending."
+    ));
+    if json { print_result(&summary, directory, json) } else { Ok(()) }
+}
+
+/// Drives the run to its end or to a stop, and shows how far it came.
+fn measure(
+    mut session: Session,
+    instrument: impl Instrument,
+    interruption: &Interruption,
+    json: bool,
+) -> Result<Summary> {
+    let directory = session.directory().clone();
+    let ended = drive(&mut session, instrument, interruption);
+    let summary = session.run().summary();
+    let resuming = format!("Continue with: sptune resume {}", directory.as_argument());
+    let error = match ended {
+        Ok(()) => None,
+        Err(Stop::Unusable(error)) if session.discard_if_barren() => return Err(error),
+        Err(Stop::Unusable(error) | Stop::Broken(error)) => {
+            Some(Error::Run(format!("{error}\n{resuming}")))
+        }
+        Err(Stop::Interrupted) => Some(Error::Interrupted(format!("Interrupted. {resuming}"))),
+    };
+    let concluded = conclude(&summary, &directory, json);
+    error.map_or(concluded, Err)?;
+    verdict(&summary, &directory).map(|()| summary)
+}
+
+/// Prints the result. The files that repeat it can be made again, so their loss is only a warning.
+fn conclude(summary: &Summary, directory: &Directory, json: bool) -> Result<()> {
+    let printed = print_result(summary, directory, json);
+    let tuned = directory.tuned(summary.file.format);
+    match directory
+        .replace(&tuned, tuned_file(summary).as_bytes())
+        .and_then(|()| write_report(directory, summary))
+    {
+        Ok(report) => {
+            say(format!("\nTuned parameters: {}\nReport: {}", tuned.display(), report.display()))
+        }
+        Err(error) => warn(error),
+    }
+    printed
+}
+
+fn verdict(summary: &Summary, directory: &Directory) -> Result<()> {
+    let outcome = &summary.outcome;
+    match (outcome.success, outcome.failed) {
+        (true, _) => Ok(()),
+        (false, 0) => Err(Error::Run(outcome.message.clone())),
+        (false, _) => {
+            Err(Error::Run(format!("{}; see {}", outcome.message, directory.failures().display())))
+        }
+    }
+}

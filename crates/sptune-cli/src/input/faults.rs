@@ -1,0 +1,96 @@
+//! What is wrong with a file, gathered so that the user can mend it all in one go.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+
+use crate::error::{Error, Result, warn};
+
+/// More faults than this are a wrong file rather than slips, and would scroll the first away.
+const MOST_SHOWN: usize = 100;
+/// Characters of the user's text that a message repeats.
+const LONGEST_QUOTE: usize = 60;
+
+/// A line and a column, both from 1. In a table, columns count cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Place {
+    pub(super) line: usize,
+    pub(super) column: usize,
+}
+
+impl Place {
+    pub(super) const TOP: Self = Self { line: 1, column: 1 };
+}
+
+pub(super) struct Faults {
+    file: PathBuf,
+    found: Vec<(Place, String)>,
+    count: usize,
+}
+
+impl Faults {
+    pub(super) fn new(file: &Path) -> Self {
+        Self { file: file.to_owned(), found: Vec::new(), count: 0 }
+    }
+
+    pub(super) fn add(&mut self, place: Place, cause: impl Into<String>) {
+        self.count += 1;
+        if self.found.len() < MOST_SHOWN {
+            self.found.push((place, cause.into()));
+        }
+    }
+
+    /// The value, or `None` after noting why there is none.
+    pub(super) fn check<T>(&mut self, place: Place, value: Result<T, String>) -> Option<T> {
+        value.map_err(|cause| self.add(place, cause)).ok()
+    }
+
+    /// Points out something doubtful that does not stop the file from being read.
+    pub(super) fn warn(&self, place: Place, doubt: &str) {
+        warn(self.describe(place, doubt));
+    }
+
+    /// Ends with a fault that makes the rest of the file unreadable.
+    pub(super) fn fatal(mut self, place: Place, cause: impl Into<String>) -> Error {
+        self.add(place, cause);
+        self.into_error()
+    }
+
+    pub(super) fn finish<T>(self, value: T) -> Result<T> {
+        if self.count == 0 { Ok(value) } else { Err(self.into_error()) }
+    }
+
+    fn describe(&self, Place { line, column }: Place, cause: &str) -> String {
+        format!("{}: line {line}, column {column}: {cause}", self.file.display())
+    }
+
+    pub(super) fn into_error(mut self) -> Error {
+        self.found.sort_by_key(|(place, _)| *place);
+        if let [(place, cause)] = self.found.as_slice() {
+            return Error::input(self.describe(*place, cause));
+        }
+        let mut message = format!("{} faults", self.count);
+        for (place, cause) in &self.found {
+            let _ = write!(message, "\n  {}", self.describe(*place, cause));
+        }
+        if self.count > MOST_SHOWN {
+            let _ = write!(message, "\n  and {} more", self.count - MOST_SHOWN);
+        }
+        Error::input(message)
+    }
+}
+
+/// The user's text as a message shows it: short, and with nothing that a terminal would obey.
+pub(super) fn quote(text: &str) -> String {
+    let mut shown = String::from("`");
+    for character in text.chars().take(LONGEST_QUOTE) {
+        if character.is_control() {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    if text.chars().nth(LONGEST_QUOTE).is_some() {
+        shown.push('…');
+    }
+    shown + "`"
+}

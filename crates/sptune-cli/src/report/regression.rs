@@ -1,0 +1,96 @@
+//! Least squares on streamed rows, where some columns may say nothing or repeat others.
+
+/// A column whose unexplained share falls below this repeats the earlier ones.
+const COLLINEAR: f64 = 1e-9;
+
+/// The upper triangle of the sums of products of the columns and, last, the response.
+pub(super) struct Regression {
+    size: usize,
+    sums: Vec<f64>,
+    rows: usize,
+}
+
+pub(super) struct Fit {
+    size: usize,
+    swept: Vec<f64>,
+    used: Vec<bool>,
+    residual_variance: f64,
+}
+
+impl Regression {
+    pub(super) fn new(columns: usize) -> Self {
+        Self { size: columns + 1, sums: vec![0.0; (columns + 1).pow(2)], rows: 0 }
+    }
+
+    /// `row` holds the columns and then the response.
+    pub(super) fn add(&mut self, row: &[f64], weight: f64) {
+        self.rows += 1;
+        for (at, sums) in self.sums.chunks_exact_mut(self.size).enumerate() {
+            let factor = weight * row[at];
+            sums[at..].iter_mut().zip(&row[at..]).for_each(|(sum, value)| *sum += factor * value);
+        }
+    }
+
+    /// By the sweep operator, which leaves the coefficients, the negated inverse and the residual
+    /// sum of squares in one matrix, and can pass over a column.
+    pub(super) fn fit(&self) -> Fit {
+        let size = self.size;
+        let upper = |i: usize, j: usize| self.sums[i.min(j) * size + i.max(j)];
+        let mut swept: Vec<f64> = (0..size * size).map(|at| upper(at / size, at % size)).collect();
+        let mut used = vec![false; size - 1];
+        for (k, used) in used.iter_mut().enumerate() {
+            let pivot_row = swept[k * size..][..size].to_vec();
+            let pivot = pivot_row[k];
+            *used = pivot > COLLINEAR * upper(k, k);
+            for (at, entry) in swept.iter_mut().enumerate().filter(|_| *used) {
+                *entry = match (at / size, at % size) {
+                    (i, j) if i == k && j == k => -1.0 / pivot,
+                    (i, j) if i == k || j == k => *entry / pivot,
+                    (i, j) => *entry - pivot_row[i] * pivot_row[j] / pivot,
+                };
+            }
+        }
+        let freedom = self.rows.saturating_sub(used.iter().filter(|&&used| used).count());
+        // An exact fit still has rounding errors, which must not pass for effects.
+        let residual = swept[size * size - 1].max(COLLINEAR * upper(size - 1, size - 1));
+        Fit { size, swept, used, residual_variance: residual / freedom as f64 }
+    }
+}
+
+impl Fit {
+    fn is_used(&self, column: usize) -> bool {
+        self.used.get(column) == Some(&true)
+    }
+
+    pub(super) fn coefficient(&self, column: usize) -> f64 {
+        if self.is_used(column) { self.swept[(column + 1) * self.size - 1] } else { 0.0 }
+    }
+
+    /// A column that was passed over has an infinite variance, and no covariance.
+    pub(super) fn covariance(&self, first: usize, second: usize) -> f64 {
+        match self.is_used(first) && self.is_used(second) {
+            true => -self.swept[first * self.size + second] * self.residual_variance,
+            false if first == second => f64::INFINITY,
+            false => 0.0,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_matches_the_textbook_and_a_repeated_column_is_passed_over() {
+        let mut regression = Regression::new(3);
+        for (x, y) in [(0.0, 1.0), (1.0, 3.0), (2.0, 4.0), (3.0, 8.0)] {
+            regression.add(&[1.0, x, 2.0 * x, y], 1.0);
+        }
+        let fit = regression.fit();
+        // Sxy / Sxx = 11 / 5; the residuals 0.3, 0.1, -1.1, 0.7 give s² = 0.9 and var = s² / Sxx.
+        assert!((fit.coefficient(1) - 2.2).abs() < 1e-12);
+        assert!((fit.coefficient(0) - 0.7).abs() < 1e-12);
+        assert!((fit.covariance(1, 1) - 0.18).abs() < 1e-12);
+        assert_eq!((fit.coefficient(2), fit.covariance(2, 2)), (0.0, f64::INFINITY));
+    }
+}

@@ -1,0 +1,106 @@
+//! A CSV file that only grows, and whose end is mended after a crash.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use csv::{ByteRecord, ReaderBuilder, Terminator};
+
+use crate::error::{Error, Result, warn};
+
+pub(super) struct LogFile {
+    path: PathBuf,
+    file: File,
+    length: u64,
+}
+
+impl LogFile {
+    /// Opens or creates the log, and cuts it after the last whole row whose id is to be kept.
+    pub(super) fn open(
+        path: PathBuf,
+        header: &str,
+        width: usize,
+        keep: impl Fn(u64) -> bool,
+    ) -> Result<Self> {
+        set_aside_if_foreign(&path, header).map_err(Error::io("read", &path))?;
+        let mut length = 0;
+        for_each_row(&path, width, |id, _, end| length = if keep(id) { end } else { length })?;
+        let file = File::options().write(true).create(true).truncate(false).open(&path);
+        let mut log = Self { file: file.map_err(Error::io("write", &path))?, path, length };
+        log.write_at(length, if length == 0 { header } else { "" })?;
+        log.file.set_len(log.length).map_err(Error::io("write", &log.path))?;
+        Ok(log)
+    }
+
+    pub(super) fn length(&self) -> u64 {
+        self.length
+    }
+
+    pub(super) fn append(&mut self, line: &str) -> Result<()> {
+        self.write_at(self.length, line)
+    }
+
+    /// Writes `lines` over the end of the log, from `offset` on.
+    pub(super) fn write_at(&mut self, offset: u64, lines: &str) -> Result<()> {
+        let written = self
+            .file
+            .seek(SeekFrom::Start(offset))
+            .and_then(|_| self.file.write_all(lines.as_bytes()));
+        written.map_err(Error::io("write", &self.path))?;
+        self.length = offset + lines.len() as u64;
+        Ok(())
+    }
+
+    pub(super) fn sync(&self) -> Result<()> {
+        self.file.sync_data().map_err(Error::io("write", &self.path))
+    }
+}
+
+/// Visits each whole row that begins with an id, with the offset at which it ends.
+pub(super) fn for_each_row(
+    path: &Path,
+    width: usize,
+    mut visit: impl FnMut(u64, &ByteRecord, u64),
+) -> Result<()> {
+    let file = match File::open(path) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(()),
+        opened => opened.map_err(Error::io("read", path))?,
+    };
+    // A row that lacks its line end runs on into the padding, and so ends past the length.
+    let length = file.metadata().map_err(Error::io("read", path))?.len();
+    let padded = file.take(length).chain(&b" "[..]);
+    let mut reader =
+        ReaderBuilder::new().flexible(true).terminator(Terminator::Any(b'\n')).from_reader(padded);
+    let mut row = ByteRecord::new();
+    while reader
+        .read_byte_record(&mut row)
+        .map_err(io::Error::from)
+        .map_err(Error::io("read", path))?
+    {
+        let end = reader.position().byte();
+        if let Some(id) = parse(&row[0]).filter(|_| row.len() == width && end <= length) {
+            visit(id, &row, end);
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn parse<T: std::str::FromStr>(cell: &[u8]) -> Option<T> {
+    str::from_utf8(cell).ok()?.parse().ok()
+}
+
+/// A log that a spreadsheet has saved over cannot be added to, but is the user's to keep.
+fn set_aside_if_foreign(path: &Path, header: &str) -> io::Result<()> {
+    if !path.exists() {
+        return Ok(());
+    }
+    let mut beginning = Vec::new();
+    File::open(path)?.take(header.trim_end().len() as u64).read_to_end(&mut beginning)?;
+    if header.as_bytes().starts_with(&beginning) {
+        return Ok(());
+    }
+    let mut names = (1..).map(|number: u32| path.with_added_extension(number.to_string()));
+    let aside = names.find(|name| !name.exists()).unwrap_or_default();
+    warn(format!("{} has been edited, and is kept as {}", path.display(), aside.display()));
+    fs::rename(path, aside)
+}

@@ -1,0 +1,102 @@
+//! Progress on standard error: a bar on a terminal, sparse lines in a log.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
+
+use crate::command::Outcome;
+use crate::error::{say, warn};
+use crate::format::significant;
+use crate::summary::Summary;
+
+const BAR: &str = "{bar:28.cyan/dim} {pos}/{len}  {elapsed}, about {eta} left  {wide_msg}";
+/// A log gets a line for each tenth of the budget, and one after a long silence.
+const LINES: u64 = 10;
+const LONGEST_SILENCE: Duration = Duration::from_secs(600);
+/// The "recent" loss forgets with this many measurements' delay.
+const MEMORY: f64 = 10.0;
+/// Later failures are only counted. All are in the log.
+const FAILURES_SHOWN: u32 = 3;
+
+pub(super) struct Progress {
+    bar: ProgressBar,
+    quantity: Option<&'static str>,
+    budget: u64,
+    count: u64,
+    failed: u64,
+    failures_shown: u32,
+    successes: f64,
+    recent: f64,
+    last_line: Instant,
+}
+
+impl Progress {
+    pub(super) fn new(summary: &Summary) -> Self {
+        let style =
+            ProgressStyle::with_template(BAR).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(summary.budget)
+            .with_style(style)
+            .with_position(summary.measurements());
+        bar.reset_eta();
+        Self {
+            bar,
+            // The mean score of matches between random sides says nothing.
+            quantity: (!summary.compare).then(|| summary.quantity()),
+            budget: summary.budget.max(1),
+            count: summary.measurements(),
+            failed: summary.failures(),
+            failures_shown: 0,
+            successes: 0.0,
+            recent: 0.0,
+            last_line: Instant::now(),
+        }
+    }
+
+    /// Keeps the clock moving during a long measurement.
+    pub(super) fn tick(&self) {
+        self.bar.tick();
+    }
+
+    pub(super) fn advance(&mut self, id: u64, outcome: &Outcome) {
+        match outcome {
+            Ok(loss) => {
+                self.successes += 1.0;
+                self.recent += (loss - self.recent) / self.successes.min(MEMORY);
+            }
+            Err(failure) => {
+                self.failed += 1;
+                if self.failures_shown < FAILURES_SHOWN {
+                    self.failures_shown += 1;
+                    self.bar.suspend(|| {
+                        warn(format!("measurement {id} failed: {}", failure.in_full()))
+                    });
+                }
+            }
+        }
+        self.count += 1;
+        self.bar.set_position(self.count);
+        if !self.bar.is_hidden() {
+            self.bar.set_message(self.state());
+        } else if self.count.is_multiple_of(self.budget.div_ceil(LINES))
+            || self.last_line.elapsed() > LONGEST_SILENCE
+        {
+            self.last_line = Instant::now();
+            let elapsed = HumanDuration(self.bar.elapsed());
+            say(format!("{}/{} after {elapsed:#}  {}", self.count, self.budget, self.state())
+                .trim_end());
+        }
+    }
+
+    fn state(&self) -> String {
+        let quantity = self.quantity.filter(|_| self.successes > 0.0);
+        let recent = quantity.map(|name| format!("recent {name} {}", significant(self.recent, 4)));
+        let failed = (self.failed > 0).then(|| format!("{} failed", self.failed));
+        recent.into_iter().chain(failed).collect::<Vec<_>>().join(", ")
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}
