@@ -1,5 +1,6 @@
 //! The points that the engine asks for, and their losses.
 
+use std::iter::repeat_n;
 use std::ops::Range;
 
 use ndarray::ArrayView2;
@@ -79,6 +80,7 @@ impl Batch {
         self.id = id;
     }
 
+    #[inline]
     pub(crate) fn waiting(&self) -> usize {
         self.waiting
     }
@@ -91,11 +93,18 @@ impl Batch {
     }
 
     /// Drops the rows that nobody will measure.
+    #[inline]
     pub(crate) fn withdraw(&mut self) {
         self.seeds.clear();
         self.losses.clear();
         self.told.clear();
         self.waiting = 0;
+    }
+
+    /// Also gives back their memory.
+    pub(crate) fn release(&mut self) {
+        self.withdraw();
+        self.points = Vec::new();
     }
 
     pub(crate) fn is_whole(&self, dimension: usize) -> bool {
@@ -137,11 +146,9 @@ impl Batch {
         if self.points.len() < end {
             self.points.resize(end, 0.0);
         }
-        for _ in 0..count {
-            self.seeds.push(seed);
-            self.losses.push(f64::NAN);
-            self.told.push(false);
-        }
+        self.seeds.extend(repeat_n(seed, count));
+        self.losses.extend(repeat_n(f64::NAN, count));
+        self.told.extend(repeat_n(false, count));
         self.waiting += count;
         &mut self.points[first..end]
     }
@@ -159,6 +166,7 @@ impl Batch {
     }
 
     /// NaN marks a failed measurement.
+    #[inline]
     pub fn losses(&self) -> &[f64] {
         &self.losses
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 
 use crate::Error;
+use crate::decay::Decay;
 use crate::error::{require, require_length, require_positive};
 
 type Schedule = Arc<dyn Fn(usize) -> f64 + Send + Sync>;
@@ -30,6 +31,8 @@ pub struct Gains {
     width_held_for: usize,
     step_schedule: Option<Schedule>,
     width_schedule: Option<Schedule>,
+    step_power: Decay,
+    width_power: Decay,
 }
 
 impl Default for Gains {
@@ -52,6 +55,8 @@ impl Gains {
             width_held_for: 1,
             step_schedule: None,
             width_schedule: None,
+            step_power: Decay::default(),
+            width_power: Decay::default(),
         }
     }
 
@@ -126,12 +131,12 @@ impl Gains {
         self
     }
 
-    /// a_k / a. `libm` gives the same bits on every platform.
+    /// a_k / a.
     #[inline]
     pub(crate) fn step_decay(&self, k: usize) -> f64 {
         match &self.step_schedule {
             Some(gain) => gain(k),
-            None => libm::pow(self.stability.unwrap_or(0.0) + k as f64 + 1.0, -self.alpha),
+            None => self.step_power.at(self.step_offset(), k, self.alpha),
         }
     }
 
@@ -140,8 +145,26 @@ impl Gains {
     pub(crate) fn width_decay(&self, k: usize) -> f64 {
         match &self.width_schedule {
             Some(width) => width(k),
-            None => libm::pow((k / self.width_held_for) as f64 + 1.0, -self.gamma),
+            None => self.width_power.at(1.0, self.width_index(k), self.gamma),
         }
+    }
+
+    /// Makes the two decays cheap for these k.
+    #[inline]
+    pub(crate) fn prepare(&mut self, step_k: usize, width_k: usize) {
+        self.step_power.prepare(self.step_offset(), step_k, self.alpha);
+        self.width_power.prepare(1.0, self.width_index(width_k), self.gamma);
+    }
+
+    /// A + 1.
+    #[inline]
+    fn step_offset(&self) -> f64 {
+        self.stability.unwrap_or(0.0) + 1.0
+    }
+
+    #[inline]
+    fn width_index(&self, k: usize) -> usize {
+        if self.width_held_for > 1 { k / self.width_held_for } else { k }
     }
 
     /// Whether the user has stated a length, which then counts in the parameters' own units.

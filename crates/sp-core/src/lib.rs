@@ -15,6 +15,7 @@
 
 mod batch;
 mod codec;
+mod decay;
 mod engine;
 mod error;
 mod estimator;

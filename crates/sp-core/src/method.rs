@@ -76,9 +76,20 @@ impl Method {
         self
     }
 
+    /// Whether anything stands between measuring one pair and stepping along its slopes.
+    fn stores_gradient(&self, run: &Run) -> bool {
+        !self.estimator.as_ref().is_some_and(|estimator| estimator.is_one_central_pair())
+            || self.parts.iter().any(|part| (Slot::Measure..=Slot::Step).contains(&part.slot()))
+            || run.setup.gains.matrix.is_some()
+            || run.setup.space.projects_probes()
+    }
+
     /// The stages in the order in which they run, set up for `run`. A part in the measuring or
     /// the stepping slot takes the place of the standard stage there.
-    pub(crate) fn into_stages(self, run: &Run) -> Result<Vec<Box<dyn Stage>>, Error> {
+    pub(crate) fn into_stages(self, run: &mut Run) -> Result<Vec<Box<dyn Stage>>, Error> {
+        if self.stores_gradient(run) {
+            run.gradient = vec![0.0; run.dimension()];
+        }
         let mut stages = self.parts;
         if let Some(estimator) = self.estimator {
             if Calibrate::is_needed(run) {

@@ -4,6 +4,7 @@ use rand::RngExt;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use crate::Perturbation;
+use crate::perturbation::fill_sides;
 use crate::run::{Setup, fresh_seed};
 
 /// Two integers differ for certain once their unrounded values are one apart.
@@ -56,6 +57,24 @@ impl Probe<'_> {
         for ((plus, minus), centre) in plus.iter_mut().zip(&mut *minus).zip(self.centre) {
             (*plus, *minus) = (centre + *plus, centre - *plus);
         }
+        self.constrain(plus, minus);
+    }
+
+    /// Draws the next offset, and places its pair.
+    #[inline]
+    pub fn draw_pair(&mut self, plus: &mut [f64], minus: &mut [f64]) {
+        if self.setup.perturbation == Perturbation::Bernoulli && self.setup.units.is_empty() {
+            fill_sides(self.rng, (self.centre, self.width), plus, minus);
+            *self.draws += 1;
+            self.constrain(plus, minus);
+        } else {
+            self.draw_offset(plus);
+            self.place(plus, minus);
+        }
+    }
+
+    #[inline]
+    fn constrain(&mut self, plus: &mut [f64], minus: &mut [f64]) {
         if !self.setup.space.leaves_probes_alone() {
             for &i in self.setup.space.integer_positions() {
                 (plus[i], minus[i]) = self.round_apart(i, plus[i], minus[i]);
@@ -88,19 +107,24 @@ impl Probe<'_> {
                 let (distance, aimed) = (plus - minus, span * self.reach(i));
                 *sum += rise * distance / (distance * distance).max(aimed * aimed);
             }
-        } else if self.all_distances_are_equal() {
-            let slope = rise / (span * self.width);
-            rows.for_each(|(sum, (plus, minus))| *sum += slope * 1f64.copysign(plus - minus));
+        } else if self.setup.all_distances_are_equal() {
+            let size = rise / (span * self.width);
+            rows.for_each(|(sum, (&plus, &minus))| *sum += signed_slope(size, plus, minus));
         } else {
-            for (sum, (plus, minus)) in rows {
-                *sum += if plus == minus { 0.0 } else { rise / (plus - minus) };
-            }
+            rows.for_each(|(sum, (&plus, &minus))| *sum += slope(rise, plus, minus));
         }
     }
+}
 
-    fn all_distances_are_equal(&self) -> bool {
-        self.setup.perturbation != Perturbation::SegmentedUniform
-            && self.setup.units.is_empty()
-            && self.setup.space.leaves_probes_alone()
-    }
+/// rise / (plus − minus), or zero where the two sides are one.
+#[inline]
+pub(crate) fn slope(rise: f64, plus: f64, minus: f64) -> f64 {
+    let slope = rise / (plus - minus);
+    if plus == minus { 0.0 } else { slope }
+}
+
+/// The same without a division, given the slope for plus > minus.
+#[inline]
+pub(crate) fn signed_slope(size: f64, plus: f64, minus: f64) -> f64 {
+    f64::from_bits(size.to_bits() ^ ((plus - minus).to_bits() & (-0.0_f64).to_bits()))
 }

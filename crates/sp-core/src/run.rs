@@ -13,6 +13,8 @@ use crate::{Batch, Gains, Perturbation, Space};
 
 /// Parts the stream of the points' seeds from the stream of the directions.
 const SEED_STREAM: u64 = 0x5eed_5eed_5eed_5eed;
+/// A batch that could as well be several holds at most this many numbers, which is 8 MiB.
+const VALUES_AT_ONCE: usize = 1 << 20;
 /// The degrees of freedom that `Run::noise` remembers, which fix it to about a sixth.
 const NOISE_MEMORY: f64 = 10.0;
 
@@ -35,6 +37,17 @@ pub struct Setup {
     pub differences: bool,
     /// What came before a warm start; otherwise zeros.
     pub history: History,
+    pub(crate) typical_step: f64,
+}
+
+impl Setup {
+    /// Whether the two sides of a pair lie equally far apart in every parameter.
+    #[inline]
+    pub(crate) fn all_distances_are_equal(&self) -> bool {
+        self.perturbation != Perturbation::SegmentedUniform
+            && self.units.is_empty()
+            && self.space.leaves_probes_alone()
+    }
 }
 
 /// A run in progress.
@@ -47,7 +60,8 @@ pub struct Run {
     pub x: Vec<f64>,
     /// The proposal for θ_{k+1}. Until a stage writes it, it holds the previous iterate.
     pub next: Vec<f64>,
-    /// The gradient estimate, which later stages may turn into another direction.
+    /// The gradient estimate, which later stages may turn into another direction. It is empty
+    /// under plain SPSA, whose step reads the slopes straight from the batch.
     pub gradient: Vec<f64>,
     /// k: the iterations that are complete, rejected ones included.
     pub iteration: usize,
@@ -74,6 +88,8 @@ pub struct Run {
     pub rng: Xoshiro256PlusPlus,
     /// The points that the stages may still ask for. The engine keeps it up to date.
     pub remaining: usize,
+    /// c_k of the last gradient that was planned.
+    pub(crate) width: f64,
     seeds: SplitMix64,
     draws: u64,
 }
@@ -85,7 +101,7 @@ impl Run {
         Self {
             x: setup.start.to_vec(),
             next: setup.start.to_vec(),
-            gradient: vec![0.0; setup.start.len()],
+            gradient: Vec::new(),
             iteration: 0,
             planned_iterations: 0,
             a: setup.gains.a.unwrap_or(f64::NAN),
@@ -98,6 +114,7 @@ impl Run {
             start_loss: Tally::default(),
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
             remaining: 0,
+            width: 0.0,
             seeds: SplitMix64::seed_from_u64(seed ^ SEED_STREAM),
             draws: 0,
             setup,
@@ -142,8 +159,21 @@ impl Run {
 
     /// A typical step, in the units of the gains.
     pub fn typical_step(&self) -> f64 {
-        let steps = self.setup.space.typical_steps(&self.setup.start);
-        steps.iter().enumerate().map(|(i, step)| step / self.unit(i)).fold(f64::MAX, f64::min)
+        self.setup.typical_step
+    }
+
+    /// The most rows for a batch whose rows could as well be asked for in several.
+    pub fn rows_at_once(&self) -> usize {
+        (VALUES_AT_ONCE / self.dimension()).max(self.setup.batch_size).max(2)
+    }
+
+    /// Moves on to the next iteration's gains.
+    #[inline]
+    pub(crate) fn count_iteration(&mut self) {
+        self.iteration += 1;
+        self.step_factor = 1.0;
+        let k = self.total_iterations();
+        self.setup.gains.prepare(k - self.decay_lag, k);
     }
 
     /// What places probes of `width` around the iterate, and the gradient that they will fill.

@@ -164,6 +164,7 @@ impl Space {
     }
 
     /// Whether every probe lands exactly where it is aimed.
+    #[inline]
     pub fn leaves_probes_alone(&self) -> bool {
         let open = self.lower.is_empty() && self.projection.is_none();
         self.integers.is_empty() && (open || self.probes_may_leave)
@@ -176,6 +177,7 @@ impl Space {
     }
 
     /// Moves an estimate inside the constraints. Its integers stay fractional.
+    #[inline]
     pub fn confine(&self, x: &mut [f64]) {
         self.clip(x);
         if let Some(project) = &self.projection {
@@ -217,9 +219,12 @@ impl Space {
         steps
     }
 
+    #[inline]
     fn clip(&self, x: &mut [f64]) {
         for ((x, &lower), &upper) in x.iter_mut().zip(&self.lower).zip(&self.upper) {
-            *x = x.max(lower).min(upper);
+            // One instruction each, which `max` and `min` are not.
+            *x = if *x > lower { *x } else { lower };
+            *x = if *x < upper { *x } else { upper };
         }
     }
 

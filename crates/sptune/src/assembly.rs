@@ -1,10 +1,11 @@
 //! From a method's name and its settings to the parts that the engine runs.
 
-use sp_adaptive::{Averaging, Blocking, Kesten, Reset, Smoothing, StepLimit};
+use sp_adaptive::{Averaging, Blocking, Kesten, Reset, SecondOrder, Smoothing, StepLimit};
 use sp_core::internal::require;
 use sp_core::{
     Estimator, FiniteDifference, Gains, Mean, OneMeasurement, OneSided, Perturbation, TwoSided,
 };
+use sp_pspo::Pspo;
 
 use crate::plan::Plan;
 use crate::schedule::Tuner;
@@ -19,10 +20,13 @@ const SMOOTHING: f64 = 0.5;
 const AVERAGING: f64 = 0.25;
 /// Ito and Dhaene halve `a` at each reset.
 const REDUCTION: f64 = 0.5;
+const LEAST_ITERATIONS: usize = 4;
 
 /// Fills in every default that is not calibrated, for `p` free parameters.
 pub(crate) fn resolve(plan: &mut Plan, p: usize) {
-    let (method, points) = (plan.method, plan.batch_points());
+    // A batch that the budget cannot pay for a few times would leave the run at its start.
+    let affordable = plan.budget.map_or(usize::MAX, |budget| budget / LEAST_ITERATIONS);
+    let (method, points) = (plan.method, plan.batch.min(affordable) * plan.rows_per_result());
     let settings = &mut plan.settings;
     settings.switch_means("smoothing", SMOOTHING);
     settings.switch_means("averaging", AVERAGING);
@@ -30,7 +34,8 @@ pub(crate) fn resolve(plan: &mut Plan, p: usize) {
         return schedule.resolve(settings, plan.budget.unwrap_or(0));
     }
     let per_gradient = match method {
-        Method::Auto | Method::SecondOrder | Method::Pspo => return,
+        Method::Auto | Method::Pspo => return,
+        Method::SecondOrder => return settings.default_to("blocking", true),
         Method::Spsa | Method::AdaptiveSpsa => 2,
         Method::Fdsa if settings.count("sides") == Some(1) => p + 1,
         Method::Fdsa => 2 * p,
@@ -56,27 +61,46 @@ pub(crate) fn assemble(plan: &Plan, parameters: &Parameters) -> Result<sp_core::
         (Some(schedule), _) => {
             sp_core::Method::of_parts().with(Tuner::new(schedule, plan, parameters)?)
         }
-        (_, Method::Auto | Method::SecondOrder | Method::Pspo) => {
-            first_order(TwoSided, settings).with(Reset::new())
-        }
+        (_, Method::Auto) => first_order(TwoSided, settings).with(Reset::new()),
+        (_, Method::SecondOrder) => second_order(settings),
+        (_, Method::Pspo) => pspo(settings)?,
         (_, Method::Spsa | Method::AdaptiveSpsa) if sides == 1 => first_order(OneSided, settings),
         (_, Method::Spsa | Method::AdaptiveSpsa) => first_order(TwoSided, settings),
         (_, Method::Fdsa) if sides == 1 => first_order(FiniteDifference::one_sided(), settings),
         (_, Method::Fdsa) => first_order(FiniteDifference::two_sided(), settings),
         (_, Method::OneMeasurement) => first_order(OneMeasurement::with_baseline(), settings),
     };
-    Ok(with_parts(method, settings))
+    Ok(with_parts(method.gains(gains(settings)).perturbation(perturbation(settings)), settings))
 }
 
 fn first_order(estimator: impl Estimator, settings: &Settings) -> sp_core::Method {
-    let method = match settings.count("gradients") {
+    match settings.count("gradients") {
         None | Some(1) => sp_core::Method::new(estimator),
         Some(count) => sp_core::Method::new(Mean::new(estimator, count)),
-    };
-    method.gains(gains(Gains::practical(), settings)).perturbation(perturbation(settings))
+    }
 }
 
-fn gains(mut gains: Gains, settings: &Settings) -> Gains {
+/// Blocking is added with the other parts.
+fn second_order(settings: &Settings) -> sp_core::Method {
+    let newton = SecondOrder::new().gradients(settings.count("gradients").unwrap_or(1));
+    newton.without_blocking().method().fall_back_to_start()
+}
+
+fn pspo(settings: &Settings) -> Result<sp_core::Method, Error> {
+    let pspo = match (settings.count("rounds"), settings.number("tolerance")) {
+        (Some(rounds), tolerance) => {
+            let needed = "left out when `rounds` is given";
+            require(tolerance.is_none(), "tolerance", needed, tolerance.unwrap_or(0.0))?;
+            Pspo::new().rounds(rounds)
+        }
+        (None, Some(tolerance)) => Pspo::new().tolerance(tolerance),
+        (None, None) => Pspo::new(),
+    };
+    Ok(pspo.method())
+}
+
+fn gains(settings: &Settings) -> Gains {
+    let mut gains = Gains::practical();
     let setters = [
         ("a", Gains::a as fn(Gains, f64) -> Gains),
         ("first_step", Gains::first_step),

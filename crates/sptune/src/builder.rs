@@ -6,10 +6,12 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
+use sp_core::internal::require;
+
 use crate::coordinates::Coordinates;
 use crate::plan::Plan;
 use crate::settings::Settings;
-use crate::{Error, Loader, Method, Optimizer, Parameters, Schedule, Stop, Value, assembly};
+use crate::{Error, Loader, Method, Optimizer, Parameters, Schedule, Value, assembly};
 
 /// The most measurements that [`OptimizerBuilder::batch`] may ask for at once.
 pub const MAX_BATCH: usize = 100_000;
@@ -136,7 +138,7 @@ impl OptimizerBuilder {
     }
 
     /// Writes each result to this file before it counts. If the file exists it must hold this
-    /// very run, which then goes on, up to the budget that is given now.
+    /// very run, which then goes on, up to the budget and the limits that are given now.
     pub fn checkpoint(mut self, path: impl Into<PathBuf>) -> Self {
         self.checkpoint = Some(path.into());
         self
@@ -145,6 +147,8 @@ impl OptimizerBuilder {
     /// Checks the description.
     pub fn build(mut self) -> Result<Optimizer, Error> {
         self.plan.parameters.check()?;
+        let (batch, limit) = (self.plan.batch, format!("from 1 to {MAX_BATCH}"));
+        require((1..=MAX_BATCH).contains(&batch), "batch", &limit, batch)?;
         let coordinates = Coordinates::of(&self.plan.parameters)?;
         self.plan.settings = Settings::parse(std::mem::take(&mut self.settings))?;
         self.choose_method()?;
@@ -183,7 +187,7 @@ impl OptimizerBuilder {
             return Err(Error::needs_losses(plan.method));
         }
         let scheduled = plain || plan.schedule.is_none();
-        sp_core::internal::require(scheduled, "method", "spsa under a schedule", plan.method)?;
+        require(scheduled, "method", "spsa under a schedule", plan.method)?;
         plan.settings.check(plan.method, plan.schedule)
     }
 
@@ -202,7 +206,7 @@ impl OptimizerBuilder {
 
     /// How the stored run contradicts what the caller has stated.
     fn difference_from(&self, stored: &Optimizer) -> Option<String> {
-        let (asked, had) = (&self.plan, stored.plan());
+        let (asked, had) = (&self.plan, &stored.plan);
         let p = had.parameters.len();
         if asked.parameters.len() != p {
             return Some(format!("it has {p} parameters, not {}", asked.parameters.len()));
@@ -232,12 +236,11 @@ impl OptimizerBuilder {
     }
 
     fn carry_on(self, mut stored: Optimizer) -> Result<Optimizer, Error> {
+        stored.adopt_limits(&self.plan)?;
         if let Some(budget) = self.plan.budget.filter(|&budget| budget > stored.budget()) {
             stored.extend_budget(budget)?;
         }
-        if matches!(stored.result().stop, Some(Stop::Failures | Stop::Requested | Stop::Time)) {
-            stored.reopen()?;
-        }
+        stored.reopen()?;
         Ok(stored)
     }
 }

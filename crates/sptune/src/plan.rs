@@ -3,13 +3,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use sp_core::internal::{History, require};
+use sp_core::internal::History;
 use sp_core::{Engine, Space, StoppingRules};
 
 use crate::assembly::assemble;
 use crate::coordinates::Coordinates;
 use crate::settings::Settings;
-use crate::{Error, MAX_BATCH, Method, Parameters, Schedule};
+use crate::{Error, Method, Parameters, Schedule};
 
 pub(crate) type Projection = Arc<dyn Fn(&mut [f64]) + Send + Sync>;
 
@@ -51,10 +51,6 @@ impl Plan {
         if self.compare { 2 } else { 1 }
     }
 
-    pub(crate) fn batch_points(&self) -> usize {
-        self.batch.saturating_mul(self.rows_per_result())
-    }
-
     /// The factor between the user's values and the engine's losses.
     #[inline]
     pub(crate) fn sign(&self) -> f64 {
@@ -67,8 +63,6 @@ impl Plan {
         coordinates: &Arc<Coordinates>,
         warm: Option<&WarmStart>,
     ) -> Result<Engine, Error> {
-        let limit = format!("from 1 to {MAX_BATCH}");
-        require((1..=MAX_BATCH).contains(&self.batch), "batch", &limit, self.batch)?;
         // A stated length counts in the parameters' own units, which a scale would change.
         let in_own_units = ["a", "first_step", "c"].iter().any(|key| self.settings.is_on(key));
         let mapped = (!coordinates.is_identity())
@@ -86,7 +80,7 @@ impl Plan {
         let mut builder = sp_core::EngineBuilder::sharing(start, assemble(self, inner)?)
             .space(space)
             .seed(self.seed)
-            .batch(self.batch_points())
+            .batch(self.batch.saturating_mul(self.rows_per_result()))
             .stopping(self.rules());
         if let Some(budget) = warm.map(|warm| warm.budget).or(self.budget) {
             builder = builder.budget(budget);

@@ -40,7 +40,7 @@ const KEYS: &[Key] = &[
     Key("sides", Takes::Count, &[Spsa, AdaptiveSpsa, Fdsa], &[]),
     Key("perturbation", Takes::Word(PERTURBATIONS), SIMULTANEOUS, &[]),
     Key("smoothing", Takes::SwitchOrNumber, FIRST_ORDER, &[]),
-    Key("blocking", Takes::SwitchOrNumber, WITH_GAINS, &[]),
+    Key("blocking", Takes::SwitchOrNumber, WITH_PROBES, &[]),
     Key("step_limit", Takes::Number, WITH_GAINS, &[]),
     Key("averaging", Takes::SwitchOrNumber, WITH_PROBES, Schedule::ALL),
     Key("kesten", Takes::Switch, FIRST_ORDER, &[]),

@@ -124,8 +124,10 @@ impl EngineBuilder {
             count: if self.differences { Some(0) } else { self.final_measurements },
             falls_back_to_start: self.method.falls_back_to_start,
         };
+        let (units, typical_step) = self.units();
         let setup = Setup {
-            units: self.units(),
+            units,
+            typical_step,
             space: self.space,
             start: self.start,
             gains: std::mem::take(&mut self.method.gains),
@@ -140,12 +142,13 @@ impl EngineBuilder {
             first_repeated: 0,
             batch: Batch::new(p),
             progress: Progress::new(budget, closing.reserve(budget)),
+            haven: Vec::new(),
             closing,
             rules: self.rules,
             began: Instant::now(),
         };
         engine.take_over(self.history)?;
-        engine.stages = self.method.into_stages(&engine.run)?;
+        engine.stages = self.method.into_stages(&mut engine.run)?;
         engine.first_repeated = engine.stages.partition_point(|s| s.slot() == Slot::Prepare);
         engine.stages.iter().try_for_each(|stage| require_room(stage.cost(&engine.run), p))?;
         engine.plan_iterations();
@@ -155,25 +158,25 @@ impl EngineBuilder {
         Ok(engine)
     }
 
-    /// The scales, if there are any. Otherwise a stated length counts in the parameters' own
-    /// units, and calibrated ones follow the ranges, with the narrowest as one.
-    fn units(&self) -> Vec<f64> {
-        if !self.space.has_scales() && self.method.gains.states_a_length() {
-            return Vec::new();
-        }
+    /// The units of the gains, and a typical step in them.
+    ///
+    /// They are the scales, if there are any. Otherwise a stated length counts in the parameters'
+    /// own units, and calibrated ones follow the ranges, with the narrowest as one.
+    fn units(&self) -> (Vec<f64>, f64) {
         let mut units = self.space.typical_steps(&self.start);
-        if !self.space.has_scales() {
-            let least = units.iter().copied().fold(f64::MAX, f64::min);
-            units.iter_mut().for_each(|unit| *unit /= least);
-        }
-        if units.iter().all(|&unit| unit == 1.0) { Vec::new() } else { units }
+        let least = units.iter().copied().fold(f64::MAX, f64::min);
+        let typical = if self.space.has_scales() { 1.0 } else { least };
+        units.iter_mut().for_each(|unit| *unit /= typical);
+        let own = !self.space.has_scales() && self.method.gains.states_a_length();
+        (if own || units.iter().all(|&unit| unit == 1.0) { Vec::new() } else { units }, typical)
     }
 }
 
 fn require_room(points: usize, parameters: usize) -> Result<(), Error> {
     let most = MOST_BATCH_VALUES / parameters;
-    let needed = format!("at most {most} points with {parameters} parameters");
-    require(points <= most, "batch", &needed, points)
+    let needed = format!("at most {most} points (4 GiB with {parameters} parameters)");
+    let found = format!("{points} under this method and these settings");
+    require(points <= most, "batch", &needed, found)
 }
 
 impl Engine {

@@ -1,7 +1,7 @@
 //! Measuring the answer afresh, so that `fun` owes nothing to a lucky measurement.
 
 use super::{Engine, Phase};
-use crate::{Outcome, Stop};
+use crate::{Batch, Outcome, Stop};
 
 /// With eight repeats, ±2 standard errors cover 91% (Student's t), and the error is 0.35σ.
 const USUAL_REPEATS: usize = 8;
@@ -43,13 +43,30 @@ impl Engine {
         let compares = self.closing.count.is_none() && rows >= USUAL_REPEATS + START_REPEATS;
         let wanted = if compares { START_REPEATS.max(rows / 4) } else { 0 };
         let start_rows = wanted.saturating_sub(self.run.start_loss.count());
-        let answer = self.estimate();
-        self.batch.begin();
-        for _ in start_rows..rows {
-            self.batch.push_copy(&answer, self.run.fresh_seed());
+        self.plan_closing(stop, rows - start_rows, start_rows);
+    }
+
+    fn plan_closing(&mut self, stop: Stop, answer_rows: usize, start_rows: usize) {
+        let mut rows = (answer_rows + start_rows).min(self.run.rows_at_once());
+        if self.may_move_to_haven() {
+            // Half is kept back, to measure the haven with if need be.
+            rows = rows.min(answer_rows.div_ceil(2));
         }
-        self.run.push_start(start_rows, &mut self.batch);
-        self.progress.phase = Phase::Closing { stop, answer_rows: rows - start_rows };
+        let mut batch = std::mem::replace(&mut self.batch, Batch::new(0));
+        batch.begin();
+        for _ in 0..rows.min(answer_rows) {
+            let seed = self.run.fresh_seed();
+            self.run.setup.space.settle(batch.push_copy(self.unsettled_estimate(), seed));
+        }
+        self.run.push_start(rows.saturating_sub(answer_rows), &mut batch);
+        self.batch = batch;
+        self.progress.phase = Phase::Closing { stop, answer_rows, start_rows };
+    }
+
+    /// Whether the run has met failures, and its estimate has yet to be measured.
+    fn may_move_to_haven(&self) -> bool {
+        let progress = &self.progress;
+        !self.haven.is_empty() && !progress.in_haven && progress.answer_loss.count() == 0
     }
 
     fn closing_rows(&self, stop: Stop) -> usize {
@@ -64,10 +81,16 @@ impl Engine {
         }
     }
 
-    pub(super) fn absorb_closing(&mut self, stop: Stop, answer_rows: usize) {
-        let (answer, start) = self.batch.losses().split_at(answer_rows);
+    pub(super) fn absorb_closing(&mut self, stop: Stop, answer_rows: usize, start_rows: usize) {
+        let (answer, start) = self.batch.losses().split_at(answer_rows.min(self.batch.len()));
         self.progress.answer_loss.extend(answer.iter().copied());
+        self.progress.answer_failures += answer.iter().filter(|loss| loss.is_nan()).count();
         self.run.start_loss.extend(start.iter().copied());
+        self.progress.in_haven |= self.may_move_to_haven();
+        let left = (answer_rows - answer.len(), start_rows.saturating_sub(start.len()));
+        if left != (0, 0) {
+            return self.plan_closing(stop, left.0, left.1);
+        }
         self.finish(stop);
         // The budget may have been raised while this batch was out.
         let room = self.cost_of(self.progress.cursor..self.stages.len()) <= self.run.remaining;
@@ -80,12 +103,17 @@ impl Engine {
         let nothing_measured =
             self.progress.spent > 0 && self.progress.failed == self.progress.spent;
         self.progress.phase = Phase::Done(if nothing_measured { Stop::Failures } else { stop });
+        self.batch.release();
+    }
+
+    fn unsettled_estimate(&self) -> &[f64] {
+        let own = || self.stages.iter().rev().find_map(|stage| stage.answer(&self.run));
+        if self.progress.in_haven { &self.haven } else { own().unwrap_or(&self.run.x) }
     }
 
     /// The method's estimate, as a point that can be measured.
     pub(super) fn estimate(&self) -> Vec<f64> {
-        let own = self.stages.iter().rev().find_map(|stage| stage.answer(&self.run));
-        self.settled(own.unwrap_or(&self.run.x))
+        self.settled(self.unsettled_estimate())
     }
 
     fn settled(&self, point: &[f64]) -> Vec<f64> {
@@ -101,17 +129,16 @@ impl Engine {
         (start.mean() - answer.mean()) / if error == 0.0 { f64::MIN_POSITIVE } else { error }
     }
 
-    /// Whether the final measurements of the answer were asked for, and all failed.
-    fn answer_failed(&self, stop: Stop) -> bool {
-        let measured = self.closing_rows(stop) > 0 && self.progress.failed > 0;
-        measured && self.progress.answer_loss.count() == 0 && self.progress.reserve > 0
+    /// Whether the final measurements of the answer were made, and all failed.
+    fn answer_failed(&self) -> bool {
+        self.progress.answer_failures > 0 && self.progress.answer_loss.count() == 0
     }
 
     /// The answer, or the answer so far.
     pub fn outcome(&self) -> Outcome {
         let stop = self.stop_reason();
         let (start, evidence) = (self.run.start_loss, self.evidence_of_gain());
-        let unmeasurable = stop.is_some_and(|stop| self.answer_failed(stop));
+        let unmeasurable = stop.is_some() && self.answer_failed();
         let worse = evidence < -SEEMS_WORSE || (unmeasurable && start.count() > 0);
         let falls_back = self.closing.falls_back_to_start && worse;
         let (x, loss) = match falls_back {
@@ -127,9 +154,12 @@ impl Engine {
             message += "; no improvement was found, so this is the start";
         } else if unmeasurable {
             message += "; the final measurements of the answer failed";
+        } else if self.progress.in_haven {
+            message += "; the estimate could not be measured, so this is a recent point that could";
         } else if evidence < SHOWN_BETTER && self.run.iteration > 0 {
             message += "; the final measurements show no improvement on the start";
         }
+        let noises = [loss.deviation(), self.run.noise, start.deviation()];
         let mut settings = Vec::new();
         self.stages.iter().for_each(|stage| stage.report(&self.run, &mut settings));
         settings.retain(|(_, value)| !value.is_nan());
@@ -139,7 +169,7 @@ impl Engine {
             fun_se: loss.standard_error(),
             start_fun: start.mean(),
             start_fun_se: start.standard_error(),
-            noise: loss.deviation(),
+            noise: (noises.into_iter().find(|noise| !noise.is_nan())).unwrap_or(f64::NAN),
             nfev: self.progress.spent,
             nit: self.iterations(),
             failed: self.progress.failed,

@@ -47,6 +47,8 @@ pub struct Engine {
     first_repeated: usize,
     batch: Batch,
     progress: Progress,
+    /// A recent point that could be measured, kept once any measurement has failed.
+    haven: Vec<f64>,
     closing: Closing,
     rules: StoppingRules,
     began: Instant,
@@ -68,15 +70,20 @@ struct Progress {
     asked: bool,
     /// The final measurements of the answer.
     answer_loss: Tally,
+    /// How many of those failed.
+    answer_failures: usize,
+    /// Whether the haven has replaced an estimate that could not be measured.
+    in_haven: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 enum Phase {
     Searching,
-    /// The pending batch measures the answer in its first rows, and the start in the rest.
+    /// The answer and then the start are still to be measured this often, pending rows included.
     Closing {
         stop: Stop,
         answer_rows: usize,
+        start_rows: usize,
     },
     Done(Stop),
     /// The pending batch was planned before a warm start, so no stage knows of it.
@@ -96,7 +103,15 @@ impl Progress {
             small_steps: 0,
             asked: false,
             answer_loss: Tally::default(),
+            answer_failures: 0,
+            in_haven: false,
         }
+    }
+
+    /// The final measurements hold only until the estimate moves.
+    #[inline]
+    fn forget_answer(&mut self) {
+        (self.answer_loss, self.answer_failures, self.in_haven) = (Tally::default(), 0, false);
     }
 }
 
@@ -151,7 +166,7 @@ impl Engine {
     pub fn reopen(&mut self) {
         if self.is_done() {
             let progress = &mut self.progress;
-            (progress.phase, progress.answer_loss) = (Phase::Searching, Tally::default());
+            progress.phase = Phase::Searching;
             (progress.failed_in_a_row, progress.small_steps) = (0, 0);
             self.advance();
         }
@@ -161,7 +176,7 @@ impl Engine {
     fn advance(&mut self) {
         loop {
             let cursor = self.progress.cursor;
-            if (cursor == 0 || cursor == self.first_repeated)
+            if cursor <= self.first_repeated
                 && let Some(stop) = self.reason_to_stop()
             {
                 return self.close(stop);
@@ -182,18 +197,27 @@ impl Engine {
     fn complete_batch(&mut self) {
         self.progress.asked = false;
         self.count_remaining();
-        if let Phase::Closing { stop, answer_rows } = self.progress.phase {
-            return self.absorb_closing(stop, answer_rows);
+        if let Phase::Closing { stop, answer_rows, start_rows } = self.progress.phase {
+            return self.absorb_closing(stop, answer_rows, start_rows);
         }
         if self.progress.phase == Phase::Carried {
             return self.absorb_carried();
         }
-        // Counted per batch, so that the order in which results arrive cannot matter.
-        let all_failed = self.batch.losses().iter().all(|loss| loss.is_nan());
-        let streak = &mut self.progress.failed_in_a_row;
-        *streak = if all_failed { *streak + self.batch.len() } else { 0 };
+        if self.progress.failed > 0 {
+            self.note_failures();
+        }
         self.absorb();
         self.advance();
+    }
+
+    /// Goes by whole batches, so that the order in which results arrive cannot matter.
+    fn note_failures(&mut self) {
+        let Some((row, _)) = self.batch.rows().lowest() else {
+            return self.progress.failed_in_a_row += self.batch.len();
+        };
+        self.progress.failed_in_a_row = 0;
+        self.haven.clear();
+        self.haven.extend_from_slice(self.batch.point(row));
     }
 
     fn absorb(&mut self) {
@@ -216,8 +240,8 @@ impl Engine {
         for stage in &mut self.stages[self.first_repeated..] {
             stage.commit(&mut self.run, verdict);
         }
-        self.run.iteration += 1;
-        self.run.step_factor = 1.0;
+        self.run.count_iteration();
+        self.progress.forget_answer();
         self.progress.cursor = self.first_repeated;
     }
 

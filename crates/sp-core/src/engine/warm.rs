@@ -61,12 +61,10 @@ impl Engine {
     pub(super) fn absorb_carried(&mut self) {
         let answer = self.estimate();
         let rows = self.batch.iter().zip(self.batch.losses());
-        let at_answer: Vec<f64> = rows.filter(|(x, _)| *x == answer).map(|(_, y)| *y).collect();
+        // It may have been the final measurements, which then still give `fun`.
+        let at_answer = rows.filter(|(x, _)| *x == answer && !self.run.setup.differences);
+        self.progress.answer_loss.extend(at_answer.map(|(_, loss)| *loss));
         self.progress.phase = Phase::Searching;
         self.advance();
-        // It may have been the final measurements, which then still give `fun`.
-        if !self.is_searching() && !self.run.setup.differences {
-            self.progress.answer_loss.extend(at_answer);
-        }
     }
 }

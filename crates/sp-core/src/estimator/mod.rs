@@ -29,6 +29,12 @@ pub trait Estimator: Send + Sync + 'static {
     #[doc(hidden)]
     fn works_from_differences(&self) -> bool;
 
+    /// Whether the estimate is the slopes of one pair, centre ± offset.
+    #[doc(hidden)]
+    fn is_one_central_pair(&self) -> bool {
+        false
+    }
+
     /// Adds `measurements` rows to `batch`.
     #[doc(hidden)]
     fn plan(&self, probe: &mut Probe<'_>, batch: &mut Batch);

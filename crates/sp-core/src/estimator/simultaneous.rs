@@ -20,11 +20,14 @@ impl Estimator for TwoSided {
         true
     }
 
+    fn is_one_central_pair(&self) -> bool {
+        true
+    }
+
     #[inline]
     fn plan(&self, probe: &mut Probe<'_>, batch: &mut Batch) {
         let (plus, minus) = batch.push_pair(probe.fresh_seed());
-        probe.draw_offset(plus);
-        probe.place(plus, minus);
+        probe.draw_pair(plus, minus);
     }
 
     #[inline]

@@ -1,22 +1,32 @@
 //! Choosing `c` and `a` from a few measurements around the start.
 
+use serde::{Deserialize, Serialize};
+
+use crate::codec::{decode, encode};
 use crate::run::Run;
 use crate::stage::{Slot, Stage, Verdict};
 use crate::tally::Tally;
-use crate::{Batch, Estimator, TwoSided};
+use crate::{Batch, Error, Estimator, TwoSided};
 
 /// Calibration takes about one part in this many of the budget.
 const BUDGET_PARTS: usize = 25;
+/// A budget below this is better spent on steps.
+const LEAST_BUDGET: usize = 14;
 const MOST_REPEATS: usize = 8;
 /// How far `c` may lie below and above a typical step.
 const WIDTH_RANGE: (f64, f64) = (0.01, 1.5);
 /// The first step, in typical steps, where curvature does not call for less.
 const FIRST_STEP: f64 = 2.0;
 
+#[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Calibrate {
     /// How many directions the method's estimator sees at once.
     directions: f64,
+    /// The pairs that are still to be measured.
     repeats: usize,
+    /// Half the difference within each pair, and how far its mean lies above the start.
+    odd: Tally,
+    even: Tally,
 }
 
 impl Calibrate {
@@ -26,14 +36,19 @@ impl Calibrate {
 
     pub(crate) fn new(directions: f64, budget: usize) -> Self {
         // A repeat is one pair and one measurement of the start.
-        Self { directions, repeats: (budget / BUDGET_PARTS / 3).clamp(2, MOST_REPEATS) }
+        let repeats = (budget / BUDGET_PARTS / 3).clamp(2, MOST_REPEATS);
+        Self {
+            directions,
+            repeats: if budget < LEAST_BUDGET { 0 } else { repeats },
+            ..Self::default()
+        }
     }
 
     /// The gain of the first iteration: a step of a typical length, unless curvature forbids it.
-    fn first_gain(&self, run: &Run, width: f64, odd: &Tally, even: &Tally) -> f64 {
-        let by_slope = FIRST_STEP * run.typical_step() / (odd.rms() / width);
+    fn first_gain(&self, run: &Run, width: f64) -> f64 {
+        let by_slope = FIRST_STEP * run.typical_step() / (self.odd.rms() / width);
         // E[ΔᵀHΔ] = tr H, and SPSA gains most per iteration at a_k = 1 / tr H.
-        let by_curvature = width * width / (2.0 * even.mean().abs());
+        let by_curvature = width * width / (2.0 * self.even.mean().abs());
         by_slope.min(by_curvature) * self.directions.min(run.dimension() as f64).sqrt()
     }
 }
@@ -67,24 +82,42 @@ impl Stage for Calibrate {
     }
 
     fn plan(&mut self, run: &mut Run, batch: &mut Batch) {
-        let (mut probe, _) = run.probe(trial_width(run));
-        batch.begin();
-        (0..self.repeats).for_each(|_| TwoSided.plan(&mut probe, batch));
+        let pairs = self.repeats.min(run.rows_at_once() / 2);
+        if pairs > 0 {
+            let (mut probe, _) = run.probe(trial_width(run));
+            batch.begin();
+            (0..pairs).for_each(|_| TwoSided.plan(&mut probe, batch));
+        }
     }
 
     fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
         let (width, start) = (trial_width(run), run.start_loss);
-        let pairs = || batch.losses().chunks_exact(2);
-        let odd: Tally = pairs().map(|y| (y[0] - y[1]) / 2.0).collect();
-        let even: Tally = pairs().map(|y| (y[0] + y[1]) / 2.0 - start.mean()).collect();
+        for y in batch.losses().chunks_exact(2).take(self.repeats) {
+            self.odd.add((y[0] - y[1]) / 2.0);
+            self.even.add((y[0] + y[1]) / 2.0 - start.mean());
+            self.repeats -= 1;
+        }
+        if self.repeats > 0 {
+            return Verdict::Again;
+        }
         if run.c.is_nan() {
-            run.c = width_for_noise(width, start.deviation(), odd.rms().hypot(even.mean()));
+            let change = libm::hypot(self.odd.rms(), self.even.mean());
+            run.c = width_for_noise(width, start.deviation(), change);
         }
         if sets_the_step(run) {
-            let a = self.first_gain(run, width, &odd, &even) / run.step_decay();
+            let a = self.first_gain(run, width) / run.step_decay();
             // A loss that looks flat so far leaves `a` to the first gradient that is not zero.
             run.a = if a.is_finite() && a > 0.0 { a } else { f64::NAN };
         }
         Verdict::Continue
+    }
+
+    fn save(&self) -> Vec<u8> {
+        encode(self)
+    }
+
+    fn load(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        *self = decode(bytes)?;
+        Ok(())
     }
 }

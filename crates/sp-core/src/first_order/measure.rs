@@ -1,43 +1,39 @@
-//! Measuring a gradient, and backing away from where measurements fail.
+//! Measuring a gradient.
 
+use super::retreat::Retreat;
 use crate::codec::{decode, encode};
 use crate::error::require;
 use crate::run::Run;
 use crate::stage::{Settings, Slot, Stage, Verdict};
 use crate::{Batch, Error, Estimator};
 
-/// One lost gradient may be chance; this many in a row suggest a region that always fails.
-const SUSPICIOUS_STREAK: usize = 2;
-const LEAST_CAUTION: f64 = 1e-3;
-/// The factor by which `caution` recovers with each gradient that is measured.
-const RECOVERY: f64 = 1.1;
 /// The weight of the newest batch in `Run::level`.
 const LEVEL_WEIGHT: f64 = 0.3;
 
 pub(crate) struct Measure {
     estimator: Box<dyn Estimator>,
-    /// c_k of the pending batch.
-    width: f64,
-    lost_in_a_row: usize,
+    cost: usize,
+    retreat: Retreat,
 }
 
 impl Measure {
     pub(crate) fn new(estimator: Box<dyn Estimator>) -> Self {
-        Self { estimator, width: 0.0, lost_in_a_row: 0 }
+        Self { estimator, cost: 0, retreat: Retreat::default() }
     }
 
-    fn back_away(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
-        self.lost_in_a_row += 1;
-        if self.lost_in_a_row < SUSPICIOUS_STREAK {
-            return Verdict::Reject;
+    /// Fills `Run::gradient` where it is stored, and says whether there is one.
+    #[inline]
+    fn estimate(&self, run: &mut Run, batch: &Batch) -> bool {
+        if run.gradient.is_empty() {
+            return !(batch.losses()[0] - batch.losses()[1]).is_nan();
         }
-        run.caution = (run.caution / 2.0).max(LEAST_CAUTION);
-        if batch.rows().lowest().is_some() {
-            return Verdict::Reject;
+        let (probe, gradient) = run.probe(run.width);
+        gradient.fill(0.0);
+        let count = self.estimator.accumulate(&probe, batch.rows(), gradient);
+        if count > 1 {
+            gradient.iter_mut().for_each(|g| *g /= count as f64);
         }
-        // `next` still holds the previous iterate, around which a gradient was measured.
-        run.x.copy_from_slice(&run.next);
-        Verdict::Restart
+        count > 0
     }
 }
 
@@ -47,40 +43,35 @@ impl Stage for Measure {
     }
 
     fn set_up(&mut self, run: &Run) -> Result<(), Error> {
-        require(self.cost(run) > 0, "gradients", "at least 1", 0)
+        self.cost = self.estimator.measurements(run.dimension());
+        require(self.cost > 0, "gradients", "at least 1", 0)
     }
 
     fn works_from_differences(&self) -> bool {
         self.estimator.works_from_differences()
     }
 
-    fn cost(&self, run: &Run) -> usize {
-        self.estimator.measurements(run.dimension())
+    fn cost(&self, _run: &Run) -> usize {
+        self.cost
     }
 
     fn plan(&mut self, run: &mut Run, batch: &mut Batch) {
-        self.width = run.probe_width();
+        run.width = run.probe_width();
         batch.begin();
-        self.estimator.plan(&mut run.probe(self.width).0, batch);
+        self.estimator.plan(&mut run.probe(run.width).0, batch);
     }
 
     fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
-        let (probe, gradient) = run.probe(self.width);
-        gradient.fill(0.0);
-        let count = self.estimator.accumulate(&probe, batch.rows(), gradient);
-        if count > 1 {
-            gradient.iter_mut().for_each(|g| *g /= count as f64);
-        }
+        let measured = self.estimate(run, batch);
         let mean = batch.losses().iter().sum::<f64>() / batch.len() as f64;
         if mean.is_finite() && !run.setup.differences {
             let moved = run.level + LEVEL_WEIGHT * (mean - run.level);
             run.level = if moved.is_nan() { mean } else { moved };
         }
-        if count == 0 {
-            return self.back_away(run, batch);
+        if !measured {
+            return self.retreat.gradient_lost(run, batch);
         }
-        self.lost_in_a_row = 0;
-        run.caution = (run.caution * RECOVERY).min(1.0);
+        self.retreat.gradient_measured(run);
         Verdict::Continue
     }
 
@@ -90,15 +81,15 @@ impl Stage for Measure {
     }
 
     fn report(&self, run: &Run, settings: &mut Settings) {
-        settings.extend([("c", run.c), ("gamma", run.setup.gains.gamma)]);
+        run.report_width(settings);
     }
 
     fn save(&self) -> Vec<u8> {
-        encode(&(self.width, self.lost_in_a_row))
+        encode(&self.retreat)
     }
 
     fn load(&mut self, bytes: &[u8]) -> Result<(), Error> {
-        (self.width, self.lost_in_a_row) = decode(bytes)?;
+        self.retreat = decode(bytes)?;
         Ok(())
     }
 }

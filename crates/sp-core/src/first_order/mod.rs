@@ -3,6 +3,7 @@
 mod calibrate;
 mod measure;
 mod opening;
+mod retreat;
 mod step;
 
 pub(crate) use calibrate::Calibrate;

@@ -3,6 +3,7 @@
 use ndarray::{ArrayView1, ArrayViewMut1, linalg::general_mat_vec_mul};
 
 use crate::Batch;
+use crate::probe::{signed_slope, slope};
 use crate::run::Run;
 use crate::stage::{Settings, Slot, Stage, Verdict};
 
@@ -19,10 +20,60 @@ fn scale_gradient(run: &mut Run) {
     }
 }
 
+/// Steps along the slopes of one pair as they are read, which spares a vector and three passes.
+#[inline]
+fn descend_from_pair(run: &mut Run, batch: &Batch) -> bool {
+    let rise = batch.losses()[0] - batch.losses()[1];
+    let sides = batch.point(0).iter().zip(batch.point(1));
+    let slopes = sides.clone().map(|(&plus, &minus)| slope(rise, plus, minus));
+    if run.a.is_nan() {
+        let scaled = slopes.clone().enumerate().map(|(i, g)| g * (run.unit(i) * run.unit(i)));
+        run.a = gain_for_first_step(run, scaled);
+    }
+    let gain = step_gain(run);
+    let Run { next, x, setup, width, .. } = run;
+    if setup.all_distances_are_equal() {
+        let size = rise / (2.0 * *width);
+        descend(next, x, gain, sides.map(|(&plus, &minus)| signed_slope(size, plus, minus)))
+    } else if setup.units.is_empty() {
+        descend(next, x, gain, slopes)
+    } else {
+        descend(next, x, gain, slopes.zip(&setup.units).map(|(g, unit)| g * (unit * unit)))
+    }
+}
+
+fn descend_from_gradient(run: &mut Run) -> bool {
+    scale_gradient(run);
+    if run.a.is_nan() {
+        run.a = gain_for_first_step(run, run.gradient.iter().copied());
+    }
+    let gain = step_gain(run);
+    descend(&mut run.next, &run.x, gain, run.gradient.iter().copied())
+}
+
+/// a_k.
+#[inline]
+fn step_gain(run: &Run) -> f64 {
+    run.a * run.step_decay() * run.step_factor * run.caution
+}
+
+/// Writes `next`, and says whether it is finite.
+#[inline]
+fn descend(next: &mut [f64], x: &[f64], gain: f64, direction: impl Iterator<Item = f64>) -> bool {
+    // Zero times a finite number is zero, so any exponent bit here marks one that is not.
+    let mut marks = 0;
+    for ((next, x), g) in next.iter_mut().zip(x).zip(direction) {
+        *next = x - gain * g;
+        marks |= (*next * 0.0).to_bits();
+    }
+    f64::from_bits(marks) == 0.0
+}
+
 /// a = δ (A + 1)^α / |ĝ₀| (Ito and Dhaene 2016, below eq. 6). NaN while the gradient is zero.
-fn gain_for_first_step(run: &Run) -> f64 {
+#[cold]
+fn gain_for_first_step(run: &Run, direction: impl Iterator<Item = f64>) -> f64 {
     let length = run.setup.gains.first_step.unwrap_or_else(|| run.typical_step());
-    let total: f64 = run.gradient.iter().enumerate().map(|(i, g)| (g / run.unit(i)).abs()).sum();
+    let total: f64 = direction.enumerate().map(|(i, g)| (g / run.unit(i)).abs()).sum();
     let a = length * run.dimension() as f64 / (total * run.step_decay());
     if a.is_finite() && a > 0.0 { a } else { f64::NAN }
 }
@@ -32,17 +83,10 @@ impl Stage for GainStep {
         Slot::Step
     }
 
-    fn absorb(&mut self, run: &mut Run, _batch: &Batch) -> Verdict {
-        scale_gradient(run);
-        if run.a.is_nan() {
-            run.a = gain_for_first_step(run);
-        }
-        let gain = run.a * run.step_decay() * run.step_factor * run.caution;
-        let mut finite = true;
-        for ((next, x), g) in run.next.iter_mut().zip(&run.x).zip(&run.gradient) {
-            *next = x - gain * g;
-            finite &= next.is_finite();
-        }
+    fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
+        let stored = !run.gradient.is_empty();
+        let finite =
+            if stored { descend_from_gradient(run) } else { descend_from_pair(run, batch) };
         if !finite {
             return Verdict::Reject;
         }
@@ -51,8 +95,6 @@ impl Stage for GainStep {
     }
 
     fn report(&self, run: &Run, settings: &mut Settings) {
-        let gains = &run.setup.gains;
-        let stability = gains.stability.unwrap_or(0.0);
-        settings.extend([("a", run.a), ("stability", stability), ("alpha", gains.alpha)]);
+        run.report_step(settings);
     }
 }

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Optimizer;
-use crate::plan::WarmStart;
+use crate::plan::{Plan, WarmStart};
 use crate::{Error, Stop};
 
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +49,23 @@ impl Optimizer {
     /// Stores anything of the caller's own with the run.
     pub fn set_note(&mut self, note: serde_json::Value) -> Result<(), Error> {
         self.commit(Change::Note(&note))
+    }
+
+    /// Takes the limits that `asked` states in place of the stored ones.
+    pub(crate) fn adopt_limits(&mut self, asked: &Plan) -> Result<(), Error> {
+        let plan = &mut self.plan;
+        plan.time_limit = asked.time_limit;
+        let before = (plan.max_iterations, plan.little_change, plan.final_measurements);
+        plan.max_iterations = asked.max_iterations.or(plan.max_iterations);
+        plan.little_change = asked.little_change.or(plan.little_change);
+        plan.final_measurements = asked.final_measurements.or(plan.final_measurements);
+        if before == (plan.max_iterations, plan.little_change, plan.final_measurements) {
+            return Ok(());
+        }
+        let engine = plan.engine(&self.coordinates, self.warm_start.as_ref())?;
+        self.engine = engine.with_state(&self.engine.save_state())?;
+        self.apply(Change::Budget(self.budget()))?;
+        self.snapshot()
     }
 
     /// Stores a change that has been checked, and then makes it.

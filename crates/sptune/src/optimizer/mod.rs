@@ -204,10 +204,6 @@ impl Optimizer {
     pub fn compares(&self) -> bool {
         self.plan.compare
     }
-
-    pub(crate) fn plan(&self) -> &Plan {
-        &self.plan
-    }
 }
 
 impl fmt::Debug for Optimizer {

@@ -24,7 +24,7 @@ const SAME_POINT: f64 = 1e-9;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Measurement {
-    /// Its place in the order in which the run's results arrived, from one.
+    /// Its place among the run's measurements, from one, by batch and then by row.
     pub number: usize,
     /// The number of its batch.
     pub batch: u64,
@@ -187,6 +187,7 @@ fn count(
     let stray = || Fault::Damaged(format!("its journal has a stray result for batch {batch}"));
     let pending =
         progress.pending.as_mut().filter(|_| progress.batch == batch).ok_or_else(stray)?;
+    let before = progress.nfev - pending.told.iter().flatten().count();
     for &(row, value) in values {
         *pending.told.get_mut(row).filter(|told| told.is_none()).ok_or_else(stray)? = Some(value);
         progress.nfev += 1;
@@ -194,7 +195,14 @@ fn count(
         let sides = pending.seeds.len() / pending.told.len();
         let points = pending.points.chunks(progress.x.len()).skip(row * sides).take(sides);
         let (points, seed) = (points.map(floats).collect(), pending.seeds[row * sides]);
-        rows.push(Measurement { number: progress.nfev, batch, row, points, seed, value: value.0 });
+        rows.push(Measurement {
+            number: before + row + 1,
+            batch,
+            row,
+            points,
+            seed,
+            value: value.0,
+        });
     }
     Ok(())
 }

@@ -1,0 +1,53 @@
+//! Backing away from a region where measurements always fail.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Batch;
+use crate::run::Run;
+use crate::stage::Verdict;
+
+/// Failures that strike at random seldom hit this many measurements in a row...
+const FAILED_IN_A_ROW: usize = 4;
+/// ...or spoil this many gradients in a row.
+const LOST_IN_A_ROW: usize = 4;
+const LEAST_CAUTION: f64 = 1e-3;
+/// The factor by which `caution` recovers with each gradient that is measured.
+const RECOVERY: f64 = 1.1;
+
+/// Tells a failing region from bad luck, and then moves away with shorter steps and probes.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Retreat {
+    failed_in_a_row: usize,
+    lost_in_a_row: usize,
+}
+
+impl Retreat {
+    #[inline]
+    pub(super) fn gradient_measured(&mut self, run: &mut Run) {
+        *self = Self::default();
+        if run.caution < 1.0 {
+            run.caution = (run.caution * RECOVERY).min(1.0);
+        }
+    }
+
+    /// Ends an iteration whose `batch` gave no gradient.
+    pub(super) fn gradient_lost(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
+        let measured = batch.rows().lowest();
+        self.lost_in_a_row += 1;
+        self.failed_in_a_row =
+            if measured.is_some() { 0 } else { self.failed_in_a_row + batch.len() };
+        if self.failed_in_a_row < FAILED_IN_A_ROW && self.lost_in_a_row < LOST_IN_A_ROW {
+            return Verdict::Reject;
+        }
+        *self = Self::default();
+        run.caution = (run.caution / 2.0).max(LEAST_CAUTION);
+        // The iterate is on the edge if one side was measured, and that side leads away from it.
+        // Otherwise it is inside, and `next` still holds the iterate before.
+        if let Some((row, _)) = measured {
+            run.next.copy_from_slice(batch.point(row));
+            run.setup.space.confine(&mut run.next);
+        }
+        run.x.copy_from_slice(&run.next);
+        Verdict::Restart
+    }
+}
