@@ -1,5 +1,7 @@
 //! The workspace's own commands: `cargo xtask TASK`.
 
+mod test;
+
 use std::path::Path;
 use std::process::{Command, ExitCode};
 
@@ -7,6 +9,7 @@ const USAGE: &str = "\
 Usage: cargo xtask TASK
 
 Tasks:
+  test [STEP...]               run every check, or the named steps of it
   reproduce [PAPER] [--check]  rebuild the papers' tables and figures in docs/results";
 
 /// The exit status for bad usage.
@@ -20,6 +23,7 @@ fn main() -> ExitCode {
         std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
     let (task, arguments) = arguments.split_first().map_or(("", &[][..]), |(t, rest)| (t, rest));
     let outcome = match task {
+        "test" => test::test(arguments),
         "reproduce" => reproduce(arguments),
         "help" | "--help" | "-h" => {
             println!("{USAGE}");

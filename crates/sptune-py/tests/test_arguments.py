@@ -121,7 +121,7 @@ def test_a_masked_loss_is_a_failure():
     [
         ("spsa", {"a": 0.25, "stability": 5, "alpha": 0.7, "c": np.float32(0.5), "gamma": 0.125}),
         ("spsa", {"gradients": np.int64(2), "smoothing": 0.5, "perturbation": "hadamard"}),
-        ("spsa", {"first_step": 0.5, "blocking": np.True_, "averaging": 0.5}),
+        ("spsa", {"first_step": 0.5, "blocking": 0.25, "kesten": np.True_, "averaging": 0.5}),
         ("a-spsa", {"reduction": 0.25}),
         ("pspo", {"rounds": 4}),
         ("pspo", {"tolerance": 0.5}),

@@ -39,7 +39,11 @@ def test_a_run_goes_on_where_an_exception_ended_it(method, error, path):
 def test_a_run_goes_on_after_kill_9(path):
     script = """
 import os
-loss = losses.Recorder(lambda x: os.kill(os.getpid(), 9) if len(loss.points) == 24 else losses.noisy(x))
+calls = iter(range(23))
+def loss(x):
+    if next(calls, None) is None:
+        os.kill(os.getpid(), 9)
+    return losses.noisy(x)
 losses.run(loss, checkpoint=path)
 """
     for count in (23, 46, 69):

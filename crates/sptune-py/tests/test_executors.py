@@ -59,14 +59,18 @@ def test_results_in_flight_are_stored_before_an_exception_arrives(error, path):
     assert run(checkpoint=path, **WIDE) == run(**WIDE)
 
 
+def is_first(marker):
+    try:
+        marker.touch(exist_ok=False)
+    except FileExistsError:
+        return False
+    return True
+
+
 def die_once(x, marker):
     """Kills the process that it runs in, the first time that the search has come close."""
-    if np.linalg.norm(x) < 2:
-        try:
-            marker.touch(exist_ok=False)
-            os.kill(os.getpid(), 9)
-        except FileExistsError:
-            pass
+    if np.linalg.norm(x) < 2 and is_first(marker):
+        os.kill(os.getpid(), 9)
     return noisy(x)
 
 
@@ -98,15 +102,10 @@ def test_a_dask_worker_may_be_killed(client, path):
 
 
 def test_dask_finishes_the_batch_in_which_the_loss_raised(client, path):
-    def fail_once(x, marker):
-        marker.touch(exist_ok=False)
-        raise KeyError
-
     def loss(x):
-        try:
-            return fail_once(x, path.with_name("failed"))
-        except FileExistsError:
-            return noisy(x)
+        if is_first(path.with_name("failed")):
+            raise KeyError
+        return noisy(x)
 
     with pytest.raises(KeyError):
         run(loss, executor=client.get_executor(pure=False), checkpoint=path, **WIDE)

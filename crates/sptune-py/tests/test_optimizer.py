@@ -2,12 +2,13 @@
 
 import copy
 import doctest
+import itertools
 import pickle
 import sys
 
 import numpy as np
 import pytest
-from losses import START, Recorder, finish, noisy, onto_disc, run, seeded, squares
+from losses import START, finish, noisy, onto_disc, run, seeded, squares
 
 import sptune
 
@@ -90,18 +91,14 @@ def test_a_projection_is_pickled_and_must_be_given_to_load(path):
 
 
 def test_a_projection_that_raises_loses_nothing():
-    projection = Recorder(onto_disc, error=KeyError())
+    calls = itertools.count()
 
-    def once(x):
-        if len(projection.points) + 1 == projection.at:
-            projection.at = None
-            raise projection.error
-        return projection(x)
+    def fails_once(x):
+        if next(calls) == 100:
+            raise KeyError
+        return onto_disc(x)
 
-    optimizer = begin(projection=once, method="spsa")
-    losses = [noisy(x) for x in optimizer.ask()]
-    optimizer.tell(losses)
-    projection.at = len(projection.points) + 100
+    optimizer = begin(projection=fails_once, method="spsa")
     with pytest.raises(KeyError):
         finish(optimizer)
     assert finish(optimizer) == run(projection=onto_disc, method="spsa")

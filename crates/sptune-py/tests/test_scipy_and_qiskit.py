@@ -87,6 +87,7 @@ import sys, numpy
 before = set(sys.modules)
 import sptune
 sptune.minimize(sum, [1], budget=10)
-print(*{name.split(".")[0] for name in set(sys.modules) - before} - sys.stdlib_module_names - {"numpy"})
+added = {name.split(".")[0] for name in set(sys.modules) - before}
+print(*added - sys.stdlib_module_names - {"numpy"})
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == ["sptune"]

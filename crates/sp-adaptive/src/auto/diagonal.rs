@@ -87,13 +87,15 @@ impl Diagonal {
         let (entries, mut bits) = ([small, -small, large, -large], 0);
         Array1::from_shape_fn(self.spreads.len(), |i| {
             bits = if i % 64 == 0 { rng.next_u64() } else { bits >> 1 };
-            let sign = ((row & self.columns[i]).count_ones() as usize + usize::from(self.signs[i])) % 2;
+            let sign =
+                ((row & self.columns[i]).count_ones() as usize + usize::from(self.signs[i])) % 2;
             self.spreads[i] * entries[2 * (bits % 2) as usize + sign]
         })
     }
 
     pub(super) fn length(&self, offset: &Array1<f64>) -> f64 {
-        let squares = Zip::from(offset).and(&self.spreads).fold(0.0, |sum, d, s| sum + (d / s).powi(2));
+        let squares =
+            Zip::from(offset).and(&self.spreads).fold(0.0, |sum, d, s| sum + (d / s).powi(2));
         (squares / offset.len() as f64).sqrt()
     }
 
@@ -105,13 +107,23 @@ impl Diagonal {
         self.spreads.clone()
     }
 
-    pub(super) fn learn(&mut self, readings: &Readings, _centre: &Array1<f64>, noise: f64, _rng: &mut impl Rng) -> Option<Evidence> {
+    pub(super) fn learn(
+        &mut self,
+        readings: &Readings,
+        _centre: &Array1<f64>,
+        noise: f64,
+        _rng: &mut impl Rng,
+    ) -> Option<Evidence> {
         let layout = readings.layout;
-        let mut sizes: Vec<f64> = (0..layout.wide).map(|pair| readings.odd(pair).abs()).filter(|odd| !odd.is_nan()).collect();
+        let mut sizes: Vec<f64> = (0..layout.wide)
+            .map(|pair| readings.odd(pair).abs())
+            .filter(|odd| !odd.is_nan())
+            .collect();
         sizes.sort_by(f64::total_cmp);
         let usual = sizes.get(sizes.len() * 2 / 3)?.max(self.slope.mean().sqrt());
         let most = if usual > 0.0 { 6.0 * usual } else { f64::MAX };
-        let tame: Vec<usize> = (0..layout.wide).filter(|&pair| readings.odd(pair).abs() <= most).collect();
+        let tame: Vec<usize> =
+            (0..layout.wide).filter(|&pair| readings.odd(pair).abs() <= most).collect();
         let odd: Tally = tame.iter().map(|&pair| readings.odd(pair)).collect();
         let even: Tally = tame.iter().map(|&pair| readings.even(pair)).collect();
         let limit = 10.0 * (self.rise.mean().abs() + odd.rms() + even.deviation().max(0.0));
@@ -124,23 +136,34 @@ impl Diagonal {
         self.slope.add(odd.rms().powi(2), knob("DMEMS", 0.7));
         self.rise.add(rise, memory);
         self.unevenness.add(even.deviation().powi(2), memory);
-        self.contrast.add((readings.odd(0) - readings.odd(layout.wide) / NARROW).powi(2).min(most * most), memory);
+        self.contrast.add(
+            (readings.odd(0) - readings.odd(layout.wide) / NARROW).powi(2).min(most * most),
+            memory,
+        );
         self.pairs += tame.len() as f64;
 
         let mut direction = Array1::zeros(self.spreads.len());
         for &pair in &tame {
             let (half, surprise) = (readings.half(pair), readings.even(pair) - even.mean());
             direction.scaled_add(-readings.odd(pair), &half);
-            Zip::from(&mut self.moments).and(&half).and(&self.spreads).for_each(|moment, d, s| *moment += surprise * (d / s).powi(2));
+            Zip::from(&mut self.moments)
+                .and(&half)
+                .and(&self.spreads)
+                .for_each(|moment, d, s| *moment += surprise * (d / s).powi(2));
             self.even_squares += surprise * surprise;
         }
         self.pairs_in_moments += tame.len() as f64 - 1.0;
 
         // The contrast holds five times an odd part's noise, and three quarters of its cubic term.
-        let white = (noise / 2.0).min(self.contrast.mean() / knob("DWHITE", 2.5)).max(1e-14 * self.slope.mean());
-        let misfit = ((self.contrast.mean() - knob("DCON", 8.0) * white) / 0.5625).max(0.02 * white);
+        let white = (noise / 2.0)
+            .min(self.contrast.mean() / knob("DWHITE", 2.5))
+            .max(1e-14 * self.slope.mean());
+        let misfit =
+            ((self.contrast.mean() - knob("DCON", 8.0) * white) / 0.5625).max(0.02 * white);
         let signal = (self.slope.mean() - white - misfit).max(0.0);
-        self.step = Some(direction * self.gain(white + misfit.min(self.slope.mean() / 2.0), tame.len() as f64));
+        self.step = Some(
+            direction * self.gain(white + misfit.min(self.slope.mean() / 2.0), tame.len() as f64),
+        );
         Some(Evidence { white, misfit, bias: 0.0, signal })
     }
 
@@ -148,8 +171,10 @@ impl Diagonal {
     fn gain(&self, scatter: f64, pairs: f64) -> f64 {
         let p = self.spreads.len() as f64;
         // Kalman's factor while the slope shows, and Robbins and Monro's 1 / k once it does not.
-        let trust = (1.0 - scatter / self.slope.mean()).max(knob("DRM", 1.5) * p / self.pairs).min(1.0);
-        let curvature = 2.0 * self.rise.mean().abs() + (8.0 * scatter / self.rise.weight.max(1.0)).sqrt();
+        let trust =
+            (1.0 - scatter / self.slope.mean()).max(knob("DRM", 1.5) * p / self.pairs).min(1.0);
+        let curvature =
+            2.0 * self.rise.mean().abs() + (8.0 * scatter / self.rise.weight.max(1.0)).sqrt();
         // The directions of one round interfere through the Hessian's off-diagonal part.
         let coupling = (2.0 * (self.unevenness.mean() - scatter).max(0.0)).sqrt();
         trust / (curvature + knob("DCOUP", 0.7) * (pairs - 1.0) * coupling)
@@ -173,8 +198,12 @@ impl Diagonal {
             self.even_out();
         }
         let factor = libm::exp(growth * knob("DGROW", 0.5));
-        Zip::from(&mut self.spreads).and(&limits.least).and(&limits.most).for_each(|s, &least, &most| *s = (*s * factor).min(most).max(least));
-        let square = (self.spreads.dot(&(&self.spreads / &limits.most / &limits.most)) / before).clamp(factor.min(1.0).powi(2), factor.max(1.0).powi(2));
+        Zip::from(&mut self.spreads)
+            .and(&limits.least)
+            .and(&limits.most)
+            .for_each(|s, &least, &most| *s = (*s * factor).min(most).max(least));
+        let square = (self.spreads.dot(&(&self.spreads / &limits.most / &limits.most)) / before)
+            .clamp(factor.min(1.0).powi(2), factor.max(1.0).powi(2));
         self.slope.sum *= square;
         self.rise.sum *= square;
         self.unevenness.sum *= square.powi(2);
@@ -183,14 +212,18 @@ impl Diagonal {
 
     /// Narrows the parameters that bend the loss most, as far as their estimates can be believed.
     fn even_out(&mut self) {
-        let (p, design) = (self.spreads.len() as f64, self.pairs_in_moments * SIZE_CONTRAST.powi(2));
+        let (p, design) =
+            (self.spreads.len() as f64, self.pairs_in_moments * SIZE_CONTRAST.powi(2));
         let deviations = &self.moments / design;
         let error = self.even_squares / self.pairs_in_moments / design;
-        let believed = (1.0 - error * (1.0 + (2.0 / p).sqrt()) / (deviations.dot(&deviations) / p)).max(0.0);
+        let believed =
+            (1.0 - error * (1.0 + (2.0 / p).sqrt()) / (deviations.dot(&deviations) / p)).max(0.0);
         // Beyond Donoho and Johnstone's threshold, an estimate stands by itself.
         let (threshold, mean) = (2.0 * libm::log(p) * error, self.rise.mean().abs() / p);
         if mean > 0.0 && error > 0.0 {
-            let shares = deviations.mapv(|d| (1.0 + d * believed.max(1.0 - threshold / (d * d)) / mean).clamp(0.25, 16.0));
+            let shares = deviations.mapv(|d| {
+                (1.0 + d * believed.max(1.0 - threshold / (d * d)) / mean).clamp(0.25, 16.0)
+            });
             self.spreads.zip_mut_with(&shares, |spread, share| *spread /= share.sqrt());
         }
         self.moments.fill(0.0);

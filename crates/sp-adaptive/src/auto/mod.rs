@@ -25,7 +25,11 @@ use width::{Circumstances, Width};
 
 pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
     static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let knobs = KNOBS.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
+    let knobs = KNOBS.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    });
     knobs.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
 }
 
@@ -103,7 +107,11 @@ impl Auto {
         let (p, batch) = (run.dimension(), run.setup.batch_size);
         let total = self.spent + run.remaining;
         let is_large = matches!(self.model, Model::Diagonal(_));
-        let wanted = if is_large { 15 } else { ((p as f64 * knob("NP", 1.0)) as usize).clamp(3, knob("NMAX", 11.0) as usize) };
+        let wanted = if is_large {
+            15
+        } else {
+            ((p as f64 * knob("NP", 1.0)) as usize).clamp(3, knob("NMAX", 11.0) as usize)
+        };
         let pairs = wanted.min(total / knob("NROUNDS", 56.0) as usize).max(2) | 1;
         let mut rows = (2 * pairs + 2).next_multiple_of(batch);
         if run.remaining < rows + LEAST_ROWS.max(batch) {
@@ -120,7 +128,8 @@ impl Auto {
     fn step_did_harm(&self, readings: &Readings) -> bool {
         let (new, old) = (readings.centre(), readings.previous_centre());
         let rough = if self.width.polishing { 0.0 } else { 2.0 * self.evidence_white };
-        let variance = if self.noise.follows_seed() { rough } else { rough.max(self.noise.variance()) };
+        let variance =
+            if self.noise.follows_seed() { rough } else { rough.max(self.noise.variance()) };
         let tolerance = knob("TOL", 2.5) * (2.0 * variance / readings.repeats as f64).sqrt();
         self.centre != self.previous && (new.is_nan() && !old.is_nan() || new > old + tolerance)
     }
@@ -128,9 +137,14 @@ impl Auto {
     fn conclude(&mut self, readings: &Readings, run: &mut Run) {
         if self.spent == readings.layout.rows() {
             let start: Tally = run.start_loss;
-            self.noise = Noise::new(&start, (readings.centre() - readings.previous_centre()) * self.unit).per(self.unit);
+            self.noise =
+                Noise::new(&start, (readings.centre() - readings.previous_centre()) * self.unit)
+                    .per(self.unit);
         }
-        self.noise.observe(readings.previous_centre() - self.previous_loss.0, (readings.repeats, self.previous_loss.1));
+        self.noise.observe(
+            readings.previous_centre() - self.previous_loss.0,
+            (readings.repeats, self.previous_loss.1),
+        );
         let last_step = self.model.length(&(&self.centre - &self.previous));
         let rejected = self.step_did_harm(readings);
         if rejected {
@@ -147,23 +161,39 @@ impl Auto {
         }
 
         self.hazard.observe(readings, &self.model);
-        let evidence = self.model.learn(readings, &self.centre, self.noise.variance(), &mut run.rng);
+        let evidence =
+            self.model.learn(readings, &self.centre, self.noise.variance(), &mut run.rng);
         let progress = self.spent as f64 / (self.spent + run.remaining) as f64;
         let fence = || Fence { chart: &self.chart, run, hazard: self.hazard.wall(&self.model) };
-        let situation = Situation { centre: &self.centre, start: &self.start, fence: fence(), radius: self.radius, progress };
+        let situation = Situation {
+            centre: &self.centre,
+            start: &self.start,
+            fence: fence(),
+            radius: self.radius,
+            progress,
+        };
         let (proposal, fence) = (self.model.propose(&situation), situation.fence);
         let step = proposal.as_ref().map_or(0.0, |proposal| proposal.length);
         if let Some(proposal) = proposal.filter(|proposal| proposal.length.is_finite()) {
             self.centre = fence.confine(&(proposal.step + &self.centre));
         }
 
-        let pairs_per_parameter = (self.spent + run.remaining) as f64 / (2 * run.dimension()) as f64;
-        let at = Circumstances { noise: self.noise.variance(), step: if rejected { 0.0 } else { step }, pairs_per_parameter, progress };
-        let mut growth = evidence.map_or(0.4, |evidence| self.width.growth(readings, &evidence, &at));
+        let pairs_per_parameter =
+            (self.spent + run.remaining) as f64 / (2 * run.dimension()) as f64;
+        let at = Circumstances {
+            noise: self.noise.variance(),
+            step: if rejected { 0.0 } else { step },
+            pairs_per_parameter,
+            progress,
+        };
+        let mut growth =
+            evidence.map_or(0.4, |evidence| self.width.growth(readings, &evidence, &at));
         if rejected {
             growth = growth.min(-knob("REJ", 0.05));
         }
-        self.daring = (self.daring * if self.width.blind || evidence.is_none() { 1.15 } else { 0.87 }).clamp(1.0, knob("DARE", 3.0));
+        self.daring = (self.daring
+            * if self.width.blind || evidence.is_none() { 1.15 } else { 0.87 })
+        .clamp(1.0, knob("DARE", 3.0));
         self.evidence_white = evidence.map_or(self.evidence_white, |evidence| evidence.white);
         if let Some(direction) = self.hazard.direction(&self.model) {
             self.model.squeeze(&direction, self.hazard.squeeze());
@@ -172,9 +202,15 @@ impl Auto {
         self.model.reshape(growth.min(self.hazard.most_growth()), &limits);
 
         // The answer.
-        let settled = evidence.is_some_and(|e| e.signal < knob("AVGSIG", 1.0) * (e.white + e.misfit)) && !self.width.polishing;
+        let settled = evidence
+            .is_some_and(|e| e.signal < knob("AVGSIG", 1.0) * (e.white + e.misfit))
+            && !self.width.polishing;
         let weight = readings.layout.rows() as f64 * readings.repeats as f64;
-        self.mean_weight = if settled { (self.mean_weight + weight).min(knob("AVG", 0.1) * self.spent as f64).max(weight) } else { weight };
+        self.mean_weight = if settled {
+            (self.mean_weight + weight).min(knob("AVG", 0.1) * self.spent as f64).max(weight)
+        } else {
+            weight
+        };
         let share = weight / self.mean_weight;
         self.mean = &self.mean * (1.0 - share) + &self.centre * share;
         self.chart.write_values(self.mean.view(), &mut self.answer);
@@ -183,8 +219,23 @@ impl Auto {
             let Evidence { white, misfit, bias, signal } = evidence.unwrap_or_default();
             let s = self.model.spreads();
             let u = self.unit;
-            eprintln!("n={:5} y={:9.2e} {} sp={:.1e}..{:.1e} g={growth:5.2} st={step:.2} R={:.2} nz={:.1e} A={:.1e} M={:.1e} B={:.1e} S={:.1e} k={} {}{}", self.spent, loss * u, if rejected {"X"} else {" "},
-                s.fold(f64::MAX, |a, b| a.min(*b)), s.fold(0.0, |a: f64, b| a.max(*b)), self.radius, self.noise.variance().sqrt() * u, white.sqrt() * u, misfit.sqrt() * u, bias.sqrt() * u, signal.sqrt() * u, readings.repeats, if self.width.polishing {"P"} else {""}, if self.width.blind {"b"} else {""});
+            eprintln!(
+                "n={:5} y={:9.2e} {} sp={:.1e}..{:.1e} g={growth:5.2} st={step:.2} R={:.2} nz={:.1e} A={:.1e} M={:.1e} B={:.1e} S={:.1e} k={} {}{}",
+                self.spent,
+                loss * u,
+                if rejected { "X" } else { " " },
+                s.fold(f64::MAX, |a, b| a.min(*b)),
+                s.fold(0.0, |a: f64, b| a.max(*b)),
+                self.radius,
+                self.noise.variance().sqrt() * u,
+                white.sqrt() * u,
+                misfit.sqrt() * u,
+                bias.sqrt() * u,
+                signal.sqrt() * u,
+                readings.repeats,
+                if self.width.polishing { "P" } else { "" },
+                if self.width.blind { "b" } else { "" }
+            );
         }
     }
 }
@@ -198,7 +249,15 @@ impl Stage for Auto {
         let chart = Chart::new(&run.setup.space, &run.x);
         let start = chart.coordinates(&run.x);
         let (centre, previous, mean) = (start.clone(), start.clone(), start.clone());
-        *self = Self { chart, start, centre, previous, mean, answer: run.x.clone(), ..Self::new(run.dimension()) };
+        *self = Self {
+            chart,
+            start,
+            centre,
+            previous,
+            mean,
+            answer: run.x.clone(),
+            ..Self::new(run.dimension())
+        };
         Ok(())
     }
 
@@ -220,14 +279,23 @@ impl Stage for Auto {
             return self.round.repeat(run, batch);
         }
         let layout = self.layout(run);
-        self.round = Round::draw(layout, (&self.chart, &mut self.model), (&self.centre, &self.previous), run, batch);
+        self.round = Round::draw(
+            layout,
+            (&self.chart, &mut self.model),
+            (&self.centre, &self.previous),
+            run,
+            batch,
+        );
     }
 
     fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
         if self.unit == 0.0 {
-            let mut sizes: Vec<f64> = batch.losses().iter().map(|y| y.abs()).filter(|&y| y > 0.0).collect();
+            let mut sizes: Vec<f64> =
+                batch.losses().iter().map(|y| y.abs()).filter(|&y| y > 0.0).collect();
             sizes.sort_by(f64::total_cmp);
-            self.unit = sizes.get(sizes.len() / 2).map_or(1.0, |&size| libm::exp2(libm::log2(size).floor()));
+            self.unit = sizes
+                .get(sizes.len() / 2)
+                .map_or(1.0, |&size| libm::exp2(libm::log2(size).floor()));
         }
         self.spent += batch.len();
         self.round.add(&batch.losses().iter().map(|y| y / self.unit).collect::<Vec<_>>());

@@ -35,7 +35,8 @@ impl Noise {
         if square.is_finite() {
             let most = if self.variance > 0.0 { WILD * WILD * self.variance } else { square };
             self.repeats += 1.0;
-            self.variance += LEAST_WEIGHT.max(1.0 / self.repeats) * (square.min(most) - self.variance);
+            self.variance +=
+                LEAST_WEIGHT.max(1.0 / self.repeats) * (square.min(most) - self.variance);
         }
     }
 

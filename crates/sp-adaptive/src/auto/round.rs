@@ -124,7 +124,8 @@ impl Round {
             }
             let (plus, minus) = batch.push_pair(seeds[layout.seed_of(pair)]);
             for i in 0..centre.len() {
-                let (a, b) = (chart.value(i, middle[i] + half[i]), chart.value(i, middle[i] - half[i]));
+                let (a, b) =
+                    (chart.value(i, middle[i] + half[i]), chart.value(i, middle[i] - half[i]));
                 (middle_values[i], plus[i]) = ((a + b) / 2.0, (a - b) / 2.0);
             }
             let mut probe = run.probe(0.0).0;
@@ -136,7 +137,12 @@ impl Round {
             chart.write_values(if row == 0 { previous.view() } else { centre.view() }, point);
             run.setup.space.settle(point);
         }
-        Self { layout, losses: vec![Tally::default(); layout.rows()], repeats: 0, points: Vec::new() }
+        Self {
+            layout,
+            losses: vec![Tally::default(); layout.rows()],
+            repeats: 0,
+            points: Vec::new(),
+        }
     }
 
     /// Asks for the same points again, with new seeds.

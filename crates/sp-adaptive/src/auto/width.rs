@@ -35,19 +35,26 @@ pub(super) struct Width {
 
 impl Width {
     /// The logarithm of the factor on the width.
-    pub(super) fn growth(&mut self, readings: &Readings, evidence: &Evidence, at: &Circumstances) -> f64 {
+    pub(super) fn growth(
+        &mut self,
+        readings: &Readings,
+        evidence: &Evidence,
+        at: &Circumstances,
+    ) -> f64 {
         let Evidence { white, misfit, bias, signal } = *evidence;
         self.watch_the_rise(readings, evidence, at.noise);
         let tolerated = knob("SIG", 0.3) * signal;
         let averaged_noise = white / (1.0 + knob("EPS", 0.05) * at.pairs_per_parameter);
-        let mut excess = misfit / (knob("WHITE", 1.0) * white + tolerated) + bias / (averaged_noise + tolerated);
+        let mut excess =
+            misfit / (knob("WHITE", 1.0) * white + tolerated) + bias / (averaged_noise + tolerated);
 
         let rough = white > knob("ROUGH", 5.0) * at.noise && at.progress > knob("POLISH", 0.55);
         self.polishing = rough && (self.polishing || signal < white);
         if self.polishing {
             excess = excess.max(white / (at.noise + tolerated));
         }
-        let mut growth = (-knob("GAIN", 0.15) * libm::log(excess)).clamp(-knob("DOWN", 0.4), knob("UP", 0.4));
+        let mut growth =
+            (-knob("GAIN", 0.15) * libm::log(excess)).clamp(-knob("DOWN", 0.4), knob("UP", 0.4));
         if self.polishing && signal < 2.0 * white {
             return -knob("PDOWN", 0.7);
         }
@@ -63,7 +70,10 @@ impl Width {
     fn watch_the_rise(&mut self, readings: &Readings, evidence: &Evidence, noise: f64) {
         let layout = readings.layout;
         let level = |pairs: std::ops::Range<usize>| {
-            pairs.filter(|&pair| layout.seed_of(pair) == 0).map(|pair| readings.even(pair)).collect::<Tally>()
+            pairs
+                .filter(|&pair| layout.seed_of(pair) == 0)
+                .map(|pair| readings.even(pair))
+                .collect::<Tally>()
         };
         let (wide, narrow) = (level(0..layout.wide), level(layout.wide..layout.pairs()));
         let rise = wide.mean() - readings.centre();
@@ -85,6 +95,7 @@ impl Width {
 
     /// Whether doubling the width less than doubles the rise: the probes reach beyond the basin.
     fn levels_off(&self) -> bool {
-        self.rise > 2.0 * self.rise_variance.sqrt() && self.sag > knob("SAG", 0.5) * self.sag_variance.sqrt()
+        self.rise > 2.0 * self.rise_variance.sqrt()
+            && self.sag > knob("SAG", 0.5) * self.sag_variance.sqrt()
     }
 }

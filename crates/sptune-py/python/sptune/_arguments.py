@@ -31,10 +31,10 @@ Pair: TypeAlias = Sequence[float | None]
 Bounds: TypeAlias = Sequence[Pair] | Pair | NDArray[Any] | Sides | None
 
 
-def reals(name: str, value: object) -> Vector:
+def reals(name: str, value: Any) -> Vector:
     """Unlike NumPy, this does not take None for NaN, text for a number, or drop imaginary parts."""
     try:
-        array = np.asarray(list(value) if _is_lazy(value) else value)  # type: ignore[call-overload]
+        array = np.asarray(list(value) if _is_lazy(value) else value)
     except ValueError as error:
         raise ValueError(f"{name} must be an array of numbers: {error}") from None
     if array.dtype.kind == "O" and all(hasattr(item, "__float__") for item in array.flat):
@@ -42,7 +42,7 @@ def reals(name: str, value: object) -> Vector:
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must be real numbers, but got {_brief(value)}")
     if np.ma.is_masked(value):
-        array = np.where(np.ma.getmaskarray(value), np.nan, array)  # type: ignore[arg-type]
+        array = np.where(np.ma.getmaskarray(value), np.nan, array)
     return np.array(array, dtype=np.float64, order="C")
 
 

@@ -89,11 +89,14 @@ impl Scatter {
     /// and `cubic` the variance that the model's own cubic terms explain.
     pub(super) fn refit(&mut self, residuals: &[Residual], least: f64, cubic: f64) {
         let (before, inertia) = (self.sizes, knob("INERT", 0.3));
-        let exposures: Vec<_> = residuals.iter().map(|residual| residual.place.exposure()).collect();
-        let (drift, drift_cubic, floor) = (knob("DRIFT", 10.0), knob("DRIFTC", 0.2), knob("MFLOOR", 0.02));
+        let exposures: Vec<_> =
+            residuals.iter().map(|residual| residual.place.exposure()).collect();
+        let (drift, drift_cubic, floor) =
+            (knob("DRIFT", 10.0), knob("DRIFTC", 0.2), knob("MFLOOR", 0.02));
         for _ in 0..12 {
             // The old sizes count as a fraction of a datum, which steadies a fit to few.
-            let mut seen: [f64; SOURCES] = std::array::from_fn(|k| inertia * before[k] / (before[k] + self.sizes[k]));
+            let mut seen: [f64; SOURCES] =
+                std::array::from_fn(|k| inertia * before[k] / (before[k] + self.sizes[k]));
             let mut expected: [f64; SOURCES] = seen.map(|seen| inertia - seen);
             for (residual, exposure) in residuals.iter().zip(&exposures) {
                 let parts: [f64; SOURCES] = std::array::from_fn(|k| exposure[k] * self.sizes[k]);
@@ -105,7 +108,9 @@ impl Scatter {
                 }
             }
             let sizes = &mut self.sizes;
-            (0..SOURCES).for_each(|k| sizes[k] = (sizes[k] * (seen[k] / expected[k]).clamp(0.2, 5.0)).max(least));
+            (0..SOURCES).for_each(|k| {
+                sizes[k] = (sizes[k] * (seen[k] / expected[k]).clamp(0.2, 5.0)).max(least)
+            });
             // Two widths cannot tell a source from none once it is this small beside the other.
             for (white, misfit) in [(ODD_WHITE, ODD_MISFIT), (EVEN_WHITE, EVEN_MISFIT)] {
                 sizes[misfit] = sizes[misfit].max(floor * sizes[white]);

@@ -1,0 +1,70 @@
+//! The walk-throughs of docs/examples, and the examples in the README.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use super::shell::{Shell, emptied, executable, is_installed, outside, target};
+use super::{markdown, python};
+use crate::{Outcome, cargo, root};
+
+/// Each takes `--short`. The benchmarks are here so that they keep working; no time is judged.
+const SCRIPTS: [&str; 4] = [
+    "docs/examples/vqe/vqe.py",
+    "docs/examples/cluster/cluster.py",
+    "benches/python/speed.py",
+    "benches/python/compare.py",
+];
+
+pub(super) fn python_examples(shell: &Shell) -> Outcome {
+    for script in SCRIPTS {
+        let mut python = python::with_module(shell)?;
+        shell.run(python.arg(root().join(script)).arg("--short").current_dir(workplace()?))?;
+    }
+    python_blocks(shell, "docs/python.md")
+}
+
+pub(super) fn traffic(shell: &Shell) -> Outcome {
+    if !is_installed("sumo") {
+        return shell.skip("sumo");
+    }
+    let mut script = Command::new(root().join("docs/examples/traffic/run.sh"));
+    shell.run(script.arg("--short").env("SPTUNE", program(shell)?).current_dir(workplace()?))
+}
+
+/// The README's Python and program. Its Rust is built with the quickstarts.
+pub(super) fn readme(shell: &Shell) -> Outcome {
+    python_blocks(shell, "README.md")?;
+    console_blocks(shell, &program(shell)?)
+}
+
+fn python_blocks(shell: &Shell, page: &str) -> Outcome {
+    markdown::examples(page, "python")?.iter().try_for_each(|block| {
+        shell.run(python::with_module(shell)?.args(["-c", block]).current_dir(workplace()?))
+    })
+}
+
+/// Types the README's sessions into one shell, where `sptune` is `program`.
+fn console_blocks(shell: &Shell, program: &Path) -> Outcome {
+    if !is_installed("sh") {
+        return shell.skip("sh");
+    }
+    let script = markdown::typed(&markdown::examples("README.md", "console")?.concat());
+    let inherited = env::var_os("PATH").unwrap_or_default();
+    let first = program.parent().map(Path::to_owned);
+    let path = env::join_paths(first.into_iter().chain(env::split_paths(&inherited)));
+    let mut sh = Command::new("sh");
+    sh.args(["-e", "-c", &script]).env("PATH", path.map_err(|error| error.to_string())?);
+    shell.run(sh.current_dir(workplace()?))
+}
+
+/// The release build of the program. The selection is that of the tests, which have built it.
+pub(super) fn program(shell: &Shell) -> Result<PathBuf, String> {
+    shell.run(cargo().args(["test", "--quiet", "--release", "--workspace", "--no-run"]))?;
+    Ok(target().join("release").join(executable("sptune")))
+}
+
+/// An empty directory to run an example in.
+pub(super) fn workplace() -> Result<PathBuf, String> {
+    emptied(outside().join("work"))
+}

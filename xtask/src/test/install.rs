@@ -1,0 +1,135 @@
+//! Installing as users do: outside the checkout, from a git URL or a wheel, and then a real job.
+//!
+//! The builds share the workspace's build directory and lock file, so that they compile no
+//! dependency again, and they leave the project's own crates unoptimised.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+use std::sync::OnceLock;
+
+use super::examples::{self, workplace};
+use super::rust::LIBRARIES;
+use super::shell::{Shell, at, emptied, executable, output, outside, read, scratch, target, write};
+use super::{markdown, python};
+use crate::{Outcome, cargo, root};
+
+const PYTHON_JOB: &str = "
+import numpy, sptune
+noise = numpy.random.default_rng(0)
+result = sptune.minimize(lambda x: x @ x + noise.normal(0, 0.1), [2, -3], budget=300, seed=0)
+print(result)
+assert result.success and result.x @ result.x < 1
+";
+
+/// Runs each library's quickstart, and the README's Rust, in a project that has it by git URL.
+pub(super) fn quickstarts(shell: &Shell) -> Outcome {
+    for library in LIBRARIES {
+        let source = read(&root().join("crates").join(library).join("examples/quickstart.rs"))?;
+        run_project(shell, library, &source)?;
+    }
+    let programs = markdown::examples("README.md", "rust")?;
+    programs.iter().try_for_each(|source| run_project(shell, "sptune", source))
+}
+
+/// The project depends on `library`, and on those of its siblings that `source` names.
+fn run_project(shell: &Shell, library: &str, source: &str) -> Outcome {
+    let (project, url) = (emptied(outside().join("project"))?, repository()?);
+    let is_named = |name: &str| source.contains(&format!("{}::", name.replace('-', "_")));
+    let needed = LIBRARIES.iter().filter(|name| **name == library || is_named(name));
+    let dependencies: String = needed.map(|name| format!("{name}.git = {url:?}\n")).collect();
+    let package = "[package]\nname = \"outside\"\nedition = \"2024\"\n";
+    let manifest = format!("{package}[dependencies]\n{dependencies}{}", release_profile()?);
+    write(&project.join("Cargo.toml"), &manifest)?;
+    write(&project.join("Cargo.lock"), &read(&root().join("Cargo.lock"))?)?;
+    write(&project.join("src/main.rs"), source)?;
+    shell.run(quick_cargo().args(["run", "--quiet", "--release"]).current_dir(project))
+}
+
+/// The workspace's `[profile.release]`, without which cargo would compile the dependencies anew.
+fn release_profile() -> Result<String, String> {
+    let manifest = read(&root().join("Cargo.toml"))?;
+    let tables = manifest.split("\n[").filter(|table| table.starts_with("profile.release"));
+    Ok(tables.map(|table| format!("[{table}\n")).collect())
+}
+
+pub(super) fn program(shell: &Shell) -> Outcome {
+    let home = emptied(outside().join("cargo"))?;
+    let mut install = quick_cargo();
+    install.args(["install", "--locked", "--git", &repository()?, "sptune-cli", "--root"]);
+    shell.run(install.arg(&home).current_dir(&home))?;
+    let mut installed = Command::new(home.join("bin").join(executable("sptune")));
+    shell.run(installed.arg("demo").current_dir(workplace()?))?;
+    // The install has left its unoptimised program where the workspace's own belongs.
+    examples::program(shell).map(drop)
+}
+
+/// Installs the wheel, and then the git URL, in an environment that starts empty.
+pub(super) fn module(shell: &Shell) -> Outcome {
+    let interpreter = python::new_environment(shell, &outside().join("venv"))?;
+    let wheel = python::wheel(shell)?.into_os_string();
+    let url = format!("git+{}#subdirectory=crates/sptune-py", repository()?);
+    for source in [wheel, url.into()] {
+        let python = || {
+            workplace().map(|directory| {
+                let mut command = Command::new(&interpreter);
+                command.current_dir(directory).env("CARGO_TARGET_DIR", target());
+                command.env("MATURIN_PEP517_ARGS", unoptimised().join(" "));
+                command
+            })
+        };
+        shell.run(python()?.args(["-m", "pip", "install", "--quiet"]).arg(source))?;
+        shell.run(python()?.args(["-c", PYTHON_JOB]))?;
+        shell.run(python()?.args(["-m", "pip", "uninstall", "--quiet", "--yes", "sptune"]))?;
+    }
+    Ok(())
+}
+
+fn quick_cargo() -> Command {
+    let mut command = cargo();
+    command.args(unoptimised()).env("CARGO_TARGET_DIR", target());
+    command
+}
+
+/// Cargo's arguments that leave the project's own crates unoptimised.
+fn unoptimised() -> Vec<String> {
+    let own = LIBRARIES.iter().chain(&["sptune-cli", "sptune-py"]);
+    own.map(|name| format!("--config=profile.release.package.{name}.opt-level=0")).collect()
+}
+
+/// The URL of a repository that holds the checkout as it is, uncommitted changes included.
+fn repository() -> Result<String, String> {
+    static URL: OnceLock<Result<String, String>> = OnceLock::new();
+    let create = || {
+        let directory = emptied(scratch().join("repository"))?;
+        copy_sources(root(), &directory)?;
+        for arguments in ["init", "add --all", "-c commit.gpgsign=false commit --message sources"] {
+            let mut git = Command::new("git");
+            // The same sources then give the same commit, which cargo has compiled before.
+            for role in ["AUTHOR", "COMMITTER"] {
+                git.env(format!("GIT_{role}_NAME"), "xtask").env(format!("GIT_{role}_EMAIL"), "");
+                git.env(format!("GIT_{role}_DATE"), "2000-01-01T00:00:00Z");
+            }
+            output(git.args(arguments.split(' ')).current_dir(&directory))?;
+        }
+        let path = directory.display().to_string().replace('\\', "/").replace(' ', "%20");
+        Ok(format!("file:///{}", path.trim_start_matches('/')))
+    };
+    URL.get_or_init(create).clone()
+}
+
+/// Copies a directory, less what is hidden and what tools have marked as their cache.
+fn copy_sources(from: &Path, to: &Path) -> Outcome {
+    fs::create_dir_all(to).map_err(at(to))?;
+    for entry in fs::read_dir(from).map_err(at(from))? {
+        let name = entry.map_err(at(from))?.file_name();
+        let (source, copy) = (from.join(&name), to.join(&name));
+        let is_cache = source == target() || source.join("CACHEDIR.TAG").exists();
+        if source.is_file() && name != ".git" {
+            fs::copy(&source, copy).map_err(at(&source))?;
+        } else if !is_cache && !name.to_string_lossy().starts_with('.') {
+            copy_sources(&source, &copy)?;
+        }
+    }
+    Ok(())
+}

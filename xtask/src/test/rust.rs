@@ -1,0 +1,81 @@
+//! The Rust tests, and the packages.
+
+use std::collections::BTreeSet;
+use std::process::Command;
+
+use super::shell::{Shell, is_installed, output, scratch, write};
+use crate::{Outcome, cargo};
+
+/// The crates that users depend on.
+pub(super) const LIBRARIES: [&str; 5] =
+    ["sp-core", "sp-adaptive", "sp-pspo", "sp-problems", "sptune"];
+
+/// Checks that every build of the later steps can use one compiled faer.
+pub(super) fn features(_: &Shell) -> Outcome {
+    let tree = |selection: &str| -> Result<BTreeSet<String>, String> {
+        let arguments = ["tree", "--locked", "--prefix", "none", "--format", "{p}: {f}"];
+        let lines = output(cargo().args(arguments).args(selection.split(' ')))?;
+        Ok(lines.lines().map(|line| line.trim_end_matches(" (*)").to_owned()).collect())
+    };
+    let package = |line: &String| line.split(": ").next().map(str::to_owned);
+    let under_faer: BTreeSet<_> = tree("--package faer")?.iter().map(package).collect();
+    let least = tree("--package sp-core --features linalg --edges normal,build")?;
+    let most = tree("--workspace --features sptune-py/python")?;
+    let mut added = most.difference(&least).filter(|line| under_faer.contains(&package(line)));
+    added.next().map_or(Ok(()), |line| {
+        Err(format!("faer would be built twice; name `{line}` in crates/sp-core/Cargo.toml"))
+    })
+}
+
+pub(super) fn tests(shell: &Shell) -> Outcome {
+    shell.run(testing().arg("--no-fail-fast"))
+}
+
+/// The tests that plain `cargo test` ignores, because they need a browser.
+pub(super) fn browser_tests(shell: &Shell) -> Outcome {
+    if !is_installed("chromium") {
+        return shell.skip("chromium");
+    }
+    shell.run(testing().args(["--tests", "--", "--ignored", "browser"]))
+}
+
+fn testing() -> Command {
+    let mut command = cargo();
+    command.args(["test", "--locked", "--release", "--workspace"]).env("INSTA_UPDATE", "no");
+    command
+}
+
+/// Tests that the two back ends of the linear algebra agree.
+pub(super) fn lapack(shell: &Shell) -> Outcome {
+    if !links_openblas()? {
+        return shell.skip("OpenBLAS");
+    }
+    let arguments = ["--package", "sp-core", "--features", "lapack", "--lib", "linalg"];
+    shell.run(unoptimised("test").args(arguments))
+}
+
+fn links_openblas() -> Result<bool, String> {
+    let source = scratch().join("openblas/empty.rs");
+    write(&source, "fn main() {}")?;
+    let mut rustc = Command::new("rustc");
+    rustc.arg(&source).args(["-l", "openblas", "-o"]).arg(source.with_extension("out"));
+    Ok(output(&mut rustc).is_ok())
+}
+
+/// Packs the libraries and compiles the packages, with all features so that the dependencies of
+/// the `lapack` step serve again.
+pub(super) fn package(shell: &Shell) -> Outcome {
+    let packages = LIBRARIES.iter().flat_map(|name| ["--package", name]);
+    shell.run(unoptimised("package").args(["--allow-dirty", "--all-features"]).args(packages))
+}
+
+/// The quickest build, stated in full since packages do not see the workspace's profiles.
+fn unoptimised(subcommand: &str) -> Command {
+    let mut command = cargo();
+    command.args([subcommand, "--locked"]).env("CARGO_TARGET_DIR", scratch().join("lapack"));
+    command.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0");
+    for key in ["DEBUG", "DEBUG_ASSERTIONS", "OVERFLOW_CHECKS", "INCREMENTAL"] {
+        command.env(format!("CARGO_PROFILE_DEV_{key}"), "false");
+    }
+    command
+}
