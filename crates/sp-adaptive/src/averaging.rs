@@ -13,13 +13,15 @@ pub struct Averaging {
     iterates: Option<usize>,
     mean: Vec<f64>,
     count: usize,
+    /// The points that the budget had left after the first iteration.
+    first_remaining: Option<usize>,
 }
 
 impl Averaging {
     /// Averages this share of the planned iterations, above 0 and up to 1. The early ones are
     /// best left out, since they are still on their way.
     pub fn last(share: f64) -> Self {
-        Self { share, iterates: None, mean: Vec::new(), count: 0 }
+        Self { share, iterates: None, mean: Vec::new(), count: 0, first_remaining: None }
     }
 
     /// Averages the last `count` of the planned iterations.
@@ -44,7 +46,10 @@ impl Stage for Averaging {
             Some(count) => run.planned_iterations.saturating_sub(count),
             None => ((1.0 - self.share) * run.planned_iterations as f64) as usize,
         };
-        if run.iteration < left_out || verdict == Verdict::Restart {
+        // A method whose iterations grow takes fewer of them than were planned.
+        let first = *self.first_remaining.get_or_insert(run.remaining) as f64;
+        let late = self.iterates.is_none() && (run.remaining as f64) < self.share * first;
+        if (run.iteration < left_out && !late) || verdict == Verdict::Restart {
             self.count = 0;
             return;
         }

@@ -16,6 +16,9 @@ pub struct Reset {
     /// The lowest probe of this iteration, which a drifting loss compares with fresh values.
     lowest: Vec<f64>,
     lowest_loss: f64,
+    /// Whether that probe is the start itself, as one side of a one-sided difference can be. It
+    /// cannot lie below the start, and there is nothing to return from.
+    at_start: bool,
     /// Stands in for y(θ₀) if the start could not be measured.
     first_loss: f64,
 }
@@ -36,6 +39,7 @@ impl Reset {
             best_loss: f64::NAN,
             lowest: Vec::new(),
             lowest_loss: f64::NAN,
+            at_start: false,
             first_loss: f64::NAN,
         }
     }
@@ -95,6 +99,7 @@ impl Stage for Reset {
     fn plan(&mut self, run: &mut Run, batch: &mut Batch) {
         let (row, loss) = batch.rows().lowest().unwrap_or((0, f64::NAN));
         self.lowest_loss = loss;
+        self.at_start = batch.point(row) == &run.setup.start[..];
         if self.drifting || loss < self.best_loss || self.best_loss.is_nan() {
             self.lowest.clear();
             self.lowest.extend_from_slice(batch.point(row));
@@ -113,7 +118,7 @@ impl Stage for Reset {
             std::mem::swap(&mut self.best, &mut self.lowest);
             self.best_loss = self.lowest_loss;
         }
-        if self.lowest_loss >= threshold {
+        if self.lowest_loss >= threshold && !self.at_start {
             run.next.copy_from_slice(&self.best);
             run.setup.space.confine(&mut run.next);
             // Where `a` still waits for its first gradient, the reduction is lost with the NaN.

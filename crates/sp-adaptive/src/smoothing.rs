@@ -26,7 +26,9 @@ impl Stage for Smoothing {
         Slot::Direction
     }
 
-    fn set_up(&mut self, _run: &Run) -> Result<(), Error> {
+    fn set_up(&mut self, run: &Run) -> Result<(), Error> {
+        self.smoothed.reserve(run.dimension());
+        self.proposed.reserve(run.dimension());
         require((0.0..1.0).contains(&self.memory), "smoothing", "from 0 to below 1", self.memory)
     }
 

@@ -21,7 +21,9 @@ pub struct Batch {
 
 impl Batch {
     pub(crate) fn new(dimension: usize) -> Self {
-        let (points, seeds, losses, told) = Default::default();
+        // Room for a pair at once, so that a huge first row is not copied to make room for a second.
+        let points = Vec::with_capacity(2 * dimension);
+        let (seeds, losses, told) = Default::default();
         Self { id: 0, dimension, points, seeds, losses, told, waiting: 0 }
     }
 

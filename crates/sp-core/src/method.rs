@@ -93,8 +93,7 @@ impl Method {
         let mut stages = self.parts;
         if let Some(estimator) = self.estimator {
             if Calibrate::is_needed(run) {
-                let directions = estimator.directions(run.dimension());
-                stages.insert(0, Box::new(Calibrate::new(directions, run.remaining)));
+                stages.insert(0, Box::new(Calibrate::new(&*estimator, run)));
             }
             for standard in
                 [Box::new(Measure::new(estimator)) as Box<dyn Stage>, Box::new(GainStep)]

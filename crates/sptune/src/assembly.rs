@@ -61,7 +61,7 @@ pub(crate) fn assemble(plan: &Plan, parameters: &Parameters) -> Result<sp_core::
         (Some(schedule), _) => {
             sp_core::Method::of_parts().with(Tuner::new(schedule, plan, parameters)?)
         }
-        (_, Method::Auto) => first_order(TwoSided, settings).with(Reset::new()),
+        (_, Method::Auto) => return Ok(sp_adaptive::auto()),
         (_, Method::SecondOrder) => second_order(settings),
         (_, Method::Pspo) => pspo(settings)?,
         (_, Method::Spsa | Method::AdaptiveSpsa) if sides == 1 => first_order(OneSided, settings),

@@ -24,7 +24,7 @@ use crate::{Batch, Method, Stop, StoppingRules};
 
 /// A run gives up after this many failures in a row if nothing was ever measured...
 const FAILURES_FROM_THE_START: usize = 20;
-/// ...and after this many, or four batches, otherwise: a method needs time to back away.
+/// ...and after this many, or a few batches, otherwise: a method needs time to back away.
 const FAILURES_LATER: usize = 60;
 
 /// Runs a [`Method`]: asks for batches of points, and is told their losses.
@@ -165,9 +165,14 @@ impl Engine {
     /// Lets a run that has ended go on, as far as its budget and its rules allow.
     pub fn reopen(&mut self) {
         if self.is_done() {
+            let failed = self.stop_reason() == Some(Stop::Failures);
             let progress = &mut self.progress;
             progress.phase = Phase::Searching;
             (progress.failed_in_a_row, progress.small_steps) = (0, 0);
+            if failed {
+                // Whatever made the method back away has presumably been mended.
+                self.run.caution = 1.0;
+            }
             self.advance();
         }
     }
@@ -276,7 +281,7 @@ impl Engine {
 
     fn keeps_failing(&self) -> bool {
         let Progress { spent, failed, failed_in_a_row, .. } = self.progress;
-        let later = FAILURES_LATER.max(4 * self.batch.len());
+        let later = FAILURES_LATER.max(4 * self.run.setup.batch_size).max(2 * self.batch.len());
         failed_in_a_row >= if failed == spent { FAILURES_FROM_THE_START } else { later }
     }
 

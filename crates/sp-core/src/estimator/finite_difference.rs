@@ -3,7 +3,8 @@
 use super::Estimator;
 use crate::Batch;
 use crate::batch::Rows;
-use crate::probe::Probe;
+use crate::probe::{Probe, slope};
+use crate::tally::Tally;
 
 /// The Kiefer–Wolfowitz estimate of FDSA (Spall 1998, eq. 2).
 #[derive(Clone, Copy, Debug)]
@@ -46,22 +47,31 @@ impl Estimator for FiniteDifference {
     }
 
     fn accumulate(&self, probe: &Probe<'_>, rows: Rows<'_>, sum: &mut [f64]) -> usize {
-        let mut measured = false;
+        let (mut measured, mut level) = (false, None);
         for (i, sum) in sum.iter_mut().enumerate() {
             let (plus, minus) = self.rows_of(i);
-            let rise = rows.losses[plus] - rows.losses[minus];
-            let mut distance = rows.point(plus)[i] - rows.point(minus)[i];
+            let mut sides = [plus, minus].map(|row| (rows.point(row)[i], rows.losses[row]));
+            // The centre stands in for a side that failed, so that an edge can be left.
+            for side in sides.iter_mut().filter(|side| side.1.is_nan() && self.two_sided) {
+                *side = (probe.centre[i], *level.get_or_insert_with(|| loss_at_centre(rows)));
+            }
+            let (mut distance, rise) = (sides[0].0 - sides[1].0, sides[0].1 - sides[1].1);
             if probe.setup.space.projects_probes() {
                 distance = distance.abs().max(probe.reach(i)).copysign(distance);
             }
-            // A parameter whose measurement failed stays where it is for this iteration.
+            // A parameter without a difference stays where it is for this iteration.
             if !rise.is_nan() {
                 measured = true;
-                *sum += if distance == 0.0 { 0.0 } else { rise / distance };
+                *sum += slope(rise, distance, 0.0);
             }
         }
         measured.into()
     }
+}
+
+/// The mean of the pairs that were measured whole; NaN if there are none.
+fn loss_at_centre(rows: Rows<'_>) -> f64 {
+    rows.losses.chunks_exact(2).map(|pair| (pair[0] + pair[1]) / 2.0).collect::<Tally>().mean()
 }
 
 fn plan_pairs(probe: &mut Probe<'_>, batch: &mut Batch) {

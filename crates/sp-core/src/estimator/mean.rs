@@ -34,6 +34,10 @@ impl<E: Estimator> Estimator for Mean<E> {
         self.count as f64 * self.estimator.directions(parameters)
     }
 
+    fn subtracts_losses(&self) -> bool {
+        self.estimator.subtracts_losses()
+    }
+
     fn works_from_differences(&self) -> bool {
         self.estimator.works_from_differences()
     }

@@ -25,6 +25,12 @@ pub trait Estimator: Send + Sync + 'static {
         1.0
     }
 
+    /// Whether the loss's level cancels within the batch.
+    #[doc(hidden)]
+    fn subtracts_losses(&self) -> bool {
+        true
+    }
+
     /// Whether the rows come in pairs of which only the difference matters.
     #[doc(hidden)]
     fn works_from_differences(&self) -> bool;

@@ -95,9 +95,8 @@ impl Estimator for OneMeasurement {
         1
     }
 
-    fn directions(&self, _parameters: usize) -> f64 {
-        // Curvature and the lag of the baseline do not cancel here, and act as further noise.
-        0.1
+    fn subtracts_losses(&self) -> bool {
+        false
     }
 
     fn works_from_differences(&self) -> bool {

@@ -17,11 +17,20 @@ const MOST_REPEATS: usize = 8;
 const WIDTH_RANGE: (f64, f64) = (0.01, 1.5);
 /// The first step, in typical steps, where curvature does not call for less.
 const FIRST_STEP: f64 = 2.0;
+/// Curvature of this many standard errors is believed...
+const CLEAR_CURVATURE: f64 = 3.0;
+/// ...and may then lengthen the first step up to this factor, if it puts the optimum further off.
+const BOLDEST: f64 = 4.0;
+/// Without pairs, each step's own change of the loss is read as a slope. That feedback dies away
+/// only while steps stay below this share of the probe width.
+const UNPAIRED_STEP: f64 = 0.3;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Calibrate {
     /// How many directions the method's estimator sees at once.
     directions: f64,
+    /// Whether it subtracts losses of one batch from each other.
+    paired: bool,
     /// The pairs that are still to be measured.
     repeats: usize,
     /// Half the difference within each pair, and how far its mean lies above the start.
@@ -34,23 +43,43 @@ impl Calibrate {
         run.c.is_nan() || sets_the_step(run)
     }
 
-    pub(crate) fn new(directions: f64, budget: usize) -> Self {
+    pub(crate) fn new(estimator: &dyn Estimator, run: &Run) -> Self {
         // A repeat is one pair and one measurement of the start.
-        let repeats = (budget / BUDGET_PARTS / 3).clamp(2, MOST_REPEATS);
+        let repeats = (run.remaining / BUDGET_PARTS / 3).clamp(2, MOST_REPEATS);
         Self {
-            directions,
-            repeats: if budget < LEAST_BUDGET { 0 } else { repeats },
+            directions: estimator.directions(run.dimension()),
+            paired: estimator.subtracts_losses(),
+            repeats: if run.remaining < LEAST_BUDGET { 0 } else { repeats },
             ..Self::default()
         }
     }
 
-    /// The gain of the first iteration: a step of a typical length, unless curvature forbids it.
+    /// The gain of the first iteration: a step of a typical length, unless curvature knows better.
     fn first_gain(&self, run: &Run, width: f64) -> f64 {
-        let by_slope = FIRST_STEP * run.typical_step() / (self.odd.rms() / width);
+        let length =
+            if self.paired { FIRST_STEP * run.typical_step() } else { UNPAIRED_STEP * run.c };
+        let by_slope = length / (self.odd.rms() / width);
         // E[ΔᵀHΔ] = tr H, and SPSA gains most per iteration at a_k = 1 / tr H.
         let by_curvature = width * width / (2.0 * self.even.mean().abs());
-        by_slope.min(by_curvature) * self.directions.min(run.dimension() as f64).sqrt()
+        let error = libm::hypot(self.even.standard_error(), run.start_loss.standard_error());
+        let clear = self.paired && self.even.mean() > CLEAR_CURVATURE * error;
+        let boldness =
+            if clear { (by_curvature / by_slope).sqrt().clamp(1.0, BOLDEST) } else { 1.0 };
+        (by_slope * boldness).min(by_curvature) * self.directions.min(run.dimension() as f64).sqrt()
     }
+
+    fn width(&self, run: &Run, trial: f64) -> f64 {
+        let change = libm::hypot(self.odd.rms(), self.even.mean());
+        let for_noise = width_for_noise(trial, run.start_loss.deviation(), change);
+        // An integer's jump enters every slope, and would drown those of narrower probes.
+        for_noise.max(if self.paired { integer_jump(run) / 2.0 } else { trial })
+    }
+}
+
+/// The longest move by one of any integer, in the units of the gains, up to a typical step.
+fn integer_jump(run: &Run) -> f64 {
+    let jumps = run.setup.space.integer_positions().iter().map(|&i| run.unit(i).recip());
+    jumps.fold(0.0, f64::max).min(run.typical_step())
 }
 
 fn sets_the_step(run: &Run) -> bool {
@@ -58,7 +87,7 @@ fn sets_the_step(run: &Run) -> bool {
 }
 
 fn trial_width(run: &Run) -> f64 {
-    if run.c.is_nan() { run.typical_step() } else { run.c }
+    if run.c.is_nan() { run.typical_step() } else { run.c.max(integer_jump(run)) }
 }
 
 /// Spall's rule c ≈ σ, made free of the loss's unit: the width at which curvature would lift the
@@ -101,8 +130,7 @@ impl Stage for Calibrate {
             return Verdict::Again;
         }
         if run.c.is_nan() {
-            let change = libm::hypot(self.odd.rms(), self.even.mean());
-            run.c = width_for_noise(width, start.deviation(), change);
+            run.c = self.width(run, width);
         }
         if sets_the_step(run) {
             let a = self.first_gain(run, width) / run.step_decay();

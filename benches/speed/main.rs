@@ -1,0 +1,39 @@
+//! The optimiser's own time. `cargo bench --bench speed [-- iteration | growth | workers]`.
+
+mod growth;
+mod iteration;
+mod workers;
+
+use std::time::Instant;
+
+const SECTIONS: [(&str, fn()); 3] =
+    [("iteration", iteration::report), ("growth", growth::report), ("workers", workers::report)];
+
+fn main() {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    // `cargo test --all-targets` starts benchmarks too, but without this flag.
+    if !arguments.iter().any(|argument| argument == "--bench") {
+        return;
+    }
+    let wanted: Vec<&String> = arguments.iter().filter(|a| !a.starts_with('-')).collect();
+    for (name, report) in SECTIONS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| *wanted == name) {
+            report();
+            println!();
+        }
+    }
+}
+
+fn seconds(work: impl FnOnce()) -> f64 {
+    let began = Instant::now();
+    work();
+    began.elapsed().as_secs_f64()
+}
+
+/// A sum of squares that costs little beside the optimiser.
+#[inline(never)]
+fn squares(x: &[f64]) -> f64 {
+    let (fours, rest) = x.as_chunks::<4>();
+    let lanes = fours.iter().fold([0.0; 4], |sum, x| std::array::from_fn(|i| sum[i] + x[i] * x[i]));
+    lanes.iter().sum::<f64>() + rest.iter().map(|x| x * x).sum::<f64>()
+}

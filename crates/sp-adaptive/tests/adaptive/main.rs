@@ -1,0 +1,3 @@
+//! The adaptive parts and methods, through the engine.
+
+mod parts;

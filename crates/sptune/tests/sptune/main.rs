@@ -1,0 +1,12 @@
+//! The contract that every method keeps, and the front door's own behaviour.
+
+mod checkpoints;
+mod common;
+mod failures;
+mod field_cases;
+mod invariants;
+mod memory;
+mod parameters;
+mod schedules;
+mod settings;
+mod stored;
