@@ -63,7 +63,13 @@ pub(crate) fn resume(ResumeArgs { dir, budget, jobs, timeout, json }: ResumeArgs
     session.carry_on(budget)?;
     let Setup { file, compare, source, jobs: first_jobs, .. } = session.run().setup().clone();
     match source {
-        Source::ByHand => return await_results(&session, json),
+        Source::ByHand => {
+            let summary = session.run().summary();
+            if !json && !summary.is_done() {
+                print_result(&summary, &directory, json)?;
+            }
+            return await_results(&session, json);
+        }
         Source::Demo { problem } => measure(session, Demo::new(&problem)?, &interruption, json),
         Source::Command(mut recipe) => {
             recipe.timeout = timeout.or(recipe.timeout);

@@ -45,7 +45,7 @@ pub(crate) fn counted(count: u64, noun: &str) -> String {
 
 /// A list for a message, cut short when it is long.
 pub(crate) fn listed<S: AsRef<str>>(items: &[S]) -> String {
-    const MOST_LISTED: usize = 8;
+    const MOST_LISTED: usize = 12;
     let shown: Vec<&str> = items.iter().take(MOST_LISTED).map(AsRef::as_ref).collect();
     match items.len() - shown.len() {
         0 => shown.join(", "),

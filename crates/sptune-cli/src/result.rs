@@ -63,10 +63,10 @@ fn setting((key, value): &(String, sptune::Value)) -> (&str, Value) {
 }
 
 fn headline(summary: &Summary) -> String {
-    let sptune::Outcome { message, method, seed, failed, fun, fun_se, .. } = &summary.outcome;
-    let measurements = counted(summary.measurements(), "measurement");
+    let sptune::Outcome { method, seed, failed, fun, fun_se, .. } = &summary.outcome;
+    let (state, measurements) = (summary.state(), counted(summary.measurements(), "measurement"));
     let mut text =
-        format!("{message}\n{measurements}, {failed} failed; method {method}, seed {seed}");
+        format!("{state}\n{measurements}, {failed} failed; method {method}, seed {seed}");
     if fun.is_finite() && !summary.compare {
         let note = if *fun_se > 0.0 { " (two standard errors)" } else { "" };
         text += &format!("\n{} {}{note}", summary.quantity(), with_error(*fun, 2.0 * fun_se));

@@ -27,6 +27,14 @@ impl Summary {
         self.outcome.failed as u64
     }
 
+    pub(crate) fn state(&self) -> String {
+        match (self.is_done(), self.outcome.success) {
+            (false, _) => "Not finished".into(),
+            (true, false) => format!("Failed: {}", self.outcome.message),
+            (true, true) => format!("Finished: {}", self.outcome.message),
+        }
+    }
+
     /// What the measured quantity is called.
     pub(crate) fn quantity(&self) -> &'static str {
         if self.maximize || self.compare { "score" } else { "loss" }

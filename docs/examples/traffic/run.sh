@@ -3,21 +3,20 @@
 #
 #   run.sh [--short] [OPTIONS OF SPTUNE]
 #
-# --short spends 60 simulations instead of 400, judges on four, and fails unless the answer is
-# better. SPTUNE names the program, if it is not on PATH. The run is kept in a new directory here.
+# --short spends 40 simulations instead of 400, judges on three, and fails unless the answer is
+# better. SPTUNE names the program, if it is not on PATH. The run and the road network are kept here.
 set -eu
 
 example=$(cd "$(dirname "$0")" && pwd)
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
-budget=400 judges=20
+budget=400 judges=20 network=grid.net.xml
 if [ "${1:-}" = --short ]; then
     shift
-    budget=60 judges=4
+    budget=40 judges=3 network=$scratch/grid.net.xml
     set -- --seed 1 --dir "$scratch/run" "$@"
 fi
 
-network=$scratch/grid.net.xml
 netgenerate --xml-validation never --grid --grid.x-number 3 --grid.y-number 2 --grid.length 200 \
     --grid.attach-length 200 --no-turnarounds --tls.set A0,B0,C0,A1,B1,C1 -o "$network" >&2
 

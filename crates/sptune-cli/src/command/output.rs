@@ -8,6 +8,8 @@ use regex::bytes::Regex;
 const WINDOW_BYTES: usize = 1 << 20;
 /// What is carried into the next window, and thus the longest match that is sure to be found.
 const OVERLAP_BYTES: usize = 64 << 10;
+/// A line of more bytes is no number, and only its beginning is kept.
+const LONGEST_NUMBER: usize = 2000;
 /// How much of its output a failed measurement leaves in messages and in the log.
 const ENDING_BYTES: usize = 2000;
 const ENDING_LINES: usize = 20;
@@ -52,7 +54,9 @@ impl Output {
         // Fortran writes 1.5D-03.
         text.replace(['D', 'd'], "e").parse().map_err(|_| match self.extract {
             Some(_) => format!("no number in the output: --extract finds `{shown}`"),
-            None => format!("no number in the output: its last line is `{shown}`"),
+            None => format!(
+                "no number in the output: its last line is `{shown}` (--extract can pick one out)"
+            ),
         })
     }
 
@@ -78,10 +82,13 @@ fn is_line_end(byte: u8) -> bool {
 }
 
 fn last_line(bytes: &[u8]) -> Option<Vec<u8>> {
-    let mut lines = bytes.trim_ascii_end().rsplit(|&byte| is_line_end(byte));
+    let lines = bytes.trim_ascii_end().rsplit(|&byte| is_line_end(byte));
+    let mut lines = lines.map(|line| match line.trim_ascii().split_at_checked(LONGEST_NUMBER) {
+        Some((beginning, _)) => [beginning, b"..."].concat(),
+        None => line.to_vec(),
+    });
     // A line that only resets the colour looks empty.
-    let line = lines.find(|line| !readable(line).trim().is_empty())?;
-    Some(line.to_vec())
+    lines.find(|line| !readable(line).trim().is_empty())
 }
 
 fn last_match(regex: &Regex, bytes: &[u8]) -> Option<Vec<u8>> {

@@ -56,8 +56,8 @@ pub(super) fn is_header(row: &Row) -> bool {
 
 /// Whether a row is a game tuner's, perhaps a faulty one, rather than a title.
 pub(super) fn is_tuner_row(row: &Row) -> bool {
-    let numeric = |cell: &&String| cell.replace(',', ".").parse::<f64>().is_ok();
-    row.cells.iter().skip(1).filter(numeric).count() >= 2
+    let is_number = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok();
+    kind_of(row.cell(1)).is_some() || (1..=3).any(|column| is_number(row.cell(column)))
 }
 
 pub(super) fn kind_of(cell: &str) -> Option<Kind> {

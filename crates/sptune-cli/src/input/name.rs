@@ -27,6 +27,7 @@ impl Names {
     pub(super) fn admit(&mut self, text: &str, place: Place, faults: &mut Faults) -> String {
         let name = composed(text);
         match self.objection(&name) {
+            Some(cause) if name.is_empty() => faults.add(place, format!("the name {cause}")),
             Some(cause) => faults.add(place, format!("the name {} {cause}", quote(&name))),
             None => drop(self.seen.insert(name.clone(), place.line)),
         }

@@ -29,6 +29,8 @@ pub(super) struct Notation {
     semicolons: bool,
     decimal_point: bool,
     decimal_comma: bool,
+    /// The mark that stands between thousands in a number such as `1,234.5`.
+    thousands: Option<char>,
 }
 
 impl Notation {
@@ -38,6 +40,9 @@ impl Notation {
             let mark = ungrouped(&cell).1;
             notation.decimal_point |= mark == Some('.');
             notation.decimal_comma |= mark == Some(',');
+            if cell.contains('.') && cell.contains(',') && mark.is_some() {
+                notation.thousands = cell.chars().find(|c| matches!(c, '.' | ','));
+            }
         }
         notation
     }
@@ -47,6 +52,7 @@ impl Notation {
         let text = in_ascii(cell);
         let plain = match doubtful_mark(&text) {
             Some(mark) if self.is_decimal(mark, &text) => text.replace(',', "."),
+            Some(mark) if self.is_thousands(mark) => text.replace(mark, ""),
             Some(mark) => {
                 let (whole, fraction) = (text.replace(mark, ""), format!("{text}0"));
                 return Err(format!(
@@ -58,6 +64,10 @@ impl Notation {
         };
         let value = plain.parse().map_err(|_| format!("{} is not a number", quote(cell)))?;
         Ok(Number { value, last_digit: last_digit(&plain) })
+    }
+
+    fn is_thousands(self, mark: char) -> bool {
+        self.thousands == Some(mark) && self.decimal_point != self.decimal_comma
     }
 
     fn is_decimal(self, mark: char, text: &str) -> bool {
@@ -165,6 +175,8 @@ mod tests {
         assert_eq!(read(b';', "1,234", ""), Ok(1.234));
         assert_eq!(read(b'\t', "1,234", "0,5"), Ok(1.234));
         assert_eq!(read(b';', "8.000", "0.5"), Ok(8.0));
+        assert_eq!(read(b',', "1,234", "12,500.5"), Ok(1234.0));
+        assert_eq!(read(b';', "1.234", "12.500,5"), Ok(1234.0));
         for (separator, cell, neighbour) in [
             (b',', "1,234", ""),
             (b';', "1,234", "0.5"),

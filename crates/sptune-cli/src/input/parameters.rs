@@ -55,7 +55,8 @@ pub(crate) fn read_parameters(path: &Path) -> Result<ParameterFile> {
         parameters.extend(reader.parameter(&mut names));
     }
     if let Some(row) = rows.last().filter(|_| ends_in_total(&parameters)) {
-        faults.add(row.place(layout.name), "this row is the sum of those above; remove it");
+        faults
+            .add(row.place(layout.name), "this row is the sum of those above; remove or rename it");
     }
     faults.finish(ParameterFile { format: layout.format, parameters })
 }
@@ -124,7 +125,8 @@ impl RowReader<'_> {
         };
         let cell = self.row.cell(column);
         let kind = kind_of(cell);
-        if kind.is_none() && !cell.is_empty() {
+        let may_be_empty = self.layout.format == Format::Table;
+        if kind.is_none() && !(cell.is_empty() && may_be_empty) {
             let cause = format!("the type {} is not float, int or log", quote(cell));
             self.faults.add(self.row.place(column), cause);
         }

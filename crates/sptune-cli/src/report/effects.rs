@@ -217,7 +217,8 @@ impl Parabola {
         let pinned =
             self.curvature > CLEAR * self.curvature_variance.sqrt() && to - from < high - low;
         let likely = pinned.then(|| (offsets.value_at(from), offsets.value_at(to)));
-        let still_slopes = self.slope.abs() > CLEAR * self.slope_variance.sqrt();
+        // A parabola that has found its minimum often misses it by a little, which is no slope.
+        let still_slopes = !pinned && self.slope.abs() > CLEAR * self.slope_variance.sqrt();
         Effect { matters, size, still_slopes, likely }
     }
 }

@@ -3,7 +3,7 @@
 use super::effects::Effect;
 use super::history::History;
 use super::moments::Moments;
-use crate::format::{counted, significant, with_error};
+use crate::format::{counted, listed, significant, with_error};
 use crate::parameter::{Kind, Parameter};
 use crate::summary::Summary;
 
@@ -129,6 +129,12 @@ pub(super) fn outlook(summary: &Summary, history: &History, findings: &[Finding]
             "More budget would probably help: the {quantity} still improved by {gain} over the \
              last quarter of the run."
         )
+    } else if let Some(sloping) =
+        still_sloping(findings).filter(|_| late_margin > SLIGHT_GAIN * whole)
+    {
+        format!(
+            "More budget may help: the {quantity} shows no clear gain lately, but still slopes along {sloping}."
+        )
     } else if late > late_margin {
         format!(
             "More budget would add only digits: the {quantity} improved by {gain} over the last \
@@ -148,9 +154,17 @@ pub(super) fn outlook(summary: &Summary, history: &History, findings: &[Finding]
     }
 }
 
+/// The parameters that could gain by moving on from the answer, if any.
+fn still_sloping(findings: &[Finding]) -> Option<String> {
+    let sloping =
+        findings.iter().filter(|finding| finding.effect.still_slopes && !finding.is_on_bound());
+    let names: Vec<&str> = sloping.map(|finding| &*finding.parameter.name).collect();
+    (!names.is_empty()).then(|| listed(&names))
+}
+
 /// Matches give no loss whose trend could be read, only slopes.
 fn outlook_of_matches(findings: &[Finding]) -> &'static str {
-    if findings.iter().any(|finding| finding.effect.still_slopes && !finding.is_on_bound()) {
+    if still_sloping(findings).is_some() {
         "More budget would probably help: the matches still favour one side of the answer."
     } else if findings.iter().any(|finding| finding.effect.matters) {
         "More budget would probably gain little: the matches no longer favour either side of the \

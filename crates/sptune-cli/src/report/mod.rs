@@ -14,32 +14,29 @@ mod moments;
 mod page;
 mod parameter_table;
 mod regression;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 
-use self::effects::Effects;
+use self::effects::{Effect, Effects};
 use self::failures::Failures;
 use self::history::{History, Trace};
 use self::page::Page;
 use crate::error::{Error, Result};
+use crate::point::Point;
 use crate::run::{Directory, read_failures, read_measurements};
 use crate::summary::Summary;
 
 /// Writes the report of a run, and returns its path.
 pub(crate) fn write_report(directory: &Directory, summary: &Summary) -> Result<PathBuf> {
-    let (mut history, mut effects) = (History::new(summary), Effects::new(summary));
     let width = summary.file.columns(summary.compare).len();
-    read_measurements(&directory.measurements(), width, |point, loss| {
-        history.add(point, loss);
-        if !history.revisits_start(point) {
-            effects.add(point, loss);
-        }
-    })?;
+    let (history, effects) =
+        analyse(summary, |visit| read_measurements(&directory.measurements(), width, visit))?;
     let mut failures = Failures::default();
     read_failures(&directory.failures(), width, |id, cause, stderr| {
         failures.add(id, cause, stderr)
     })?;
-    let effects = effects.finish(history.parameters.iter().map(Trace::range));
 
     let mut html = String::new();
     let page = Page {
@@ -54,4 +51,20 @@ pub(crate) fn write_report(directory: &Directory, summary: &Summary) -> Result<P
     let path = directory.report();
     directory.replace(&path, html.as_bytes())?;
     Ok(path)
+}
+
+/// Condenses the measurements that `stream` hands to its visitor.
+fn analyse(
+    summary: &Summary,
+    stream: impl FnOnce(&mut dyn FnMut(&Point, f64)) -> Result<()>,
+) -> Result<(History<'_>, Vec<Effect>)> {
+    let (mut history, mut effects) = (History::new(summary), Effects::new(summary));
+    stream(&mut |point, loss| {
+        history.add(point, loss);
+        if !history.revisits_start(point) {
+            effects.add(point, loss);
+        }
+    })?;
+    let effects = effects.finish(history.parameters.iter().map(Trace::range));
+    Ok((history, effects))
 }

@@ -35,15 +35,10 @@ impl Page<'_> {
         let Self { summary, history, findings, .. } = *self;
         let title = Text(self.title);
         write!(page, "{HEAD}<title>sptune: {title}</title></head><body><h1>{title}</h1>")?;
-        let state = match (summary.is_done(), summary.outcome.success) {
-            (false, _) => "Not finished",
-            (true, false) => "Failed",
-            (true, true) => "Finished",
-        };
-        let (method, message) = (summary.outcome.method, Text(&summary.outcome.message));
-        write!(page, r#"<p class="note">{state} · sptune, method {method} · {message}</p>"#)?;
+        let (state, method) = (summary.state(), summary.outcome.method);
+        write!(page, r#"<p class="note">{} · sptune, method {method}</p>"#, Text(&state))?;
         self.write_cards(page)?;
-        write!(page, r#"<p id="outlook">{}</p>"#, outlook(summary, history, findings))?;
+        write!(page, r#"<p id="outlook">{}</p>"#, Text(&outlook(summary, history, findings)))?;
         self.write_course(page)?;
         write_parameters(page, findings, history)?;
         self.write_failures(page)?;

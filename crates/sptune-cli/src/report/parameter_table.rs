@@ -86,7 +86,7 @@ fn write_row(page: &mut String, finding: &Finding, history: &History, largest: f
             100.0 * effect.size / largest
         )?;
     } else if finding.standing != Standing::Fixed {
-        page.write_str(r#"<span class="note">none seen</span>"#)?;
+        page.write_str(r#"<span class="note">unclear</span>"#)?;
     }
     let (class, words) = match (finding.standing, effect.likely) {
         (Standing::Fixed, _) => ("note", "fixed".into()),

@@ -135,10 +135,5 @@ impl<I: Instrument> Driver<'_, I> {
 }
 
 fn unusable(failure: &Failure) -> Stop {
-    Stop::Unusable(Error::Run(format!(
-        "the first measurement failed: {}\n\
-         The command must print the loss as its last line (or `nan` where there is none), unless \
-         --extract says where to find it.",
-        failure.in_full()
-    )))
+    Stop::Unusable(Error::Run(format!("the first measurement failed: {}", failure.in_full())))
 }

@@ -122,6 +122,9 @@ fn faults_in_game_tuners_files_have_places_too() {
     refused("A,1,0,9,1,0.002\nB,1,0,9,0,0.002\nC,1,0,9,1\n")
         .says("line 2, column 5: c_end 0 must be above 0")
         .says("line 3, column 6: r_end is empty");
+    refused("A,1\nB,1,0,9,1,0.002\n").says("line 1, column 3: the row ends early");
+    refused("A, int, 1, 0, 9, 1, 0.002\nB, , 1, 0, 9, 1, 0.002\n")
+        .says("line 2, column 2: the type");
     let entry = r#""A": {"value": 1, "min_value": 0, "max_value": 9, "step": 1}"#;
     refused(format!("{{\n{entry},\n{entry},\n\"B\": {{\"value\": null}}}}"))
         .says("line 3, column 2: the name `A` is already used on line 2")
