@@ -94,6 +94,21 @@ impl Batch {
         self.waiting -= 1;
     }
 
+    /// Takes every row's loss, and counts those that failed.
+    #[inline]
+    pub(crate) fn record_all(&mut self, losses: &[f64]) -> usize {
+        let mut failed = 0;
+        for ((own, told), &loss) in self.losses.iter_mut().zip(&mut self.told).zip(losses) {
+            (*own, *told) = (loss, true);
+            if !loss.is_finite() {
+                std::hint::cold_path();
+                (*own, failed) = (f64::NAN, failed + 1);
+            }
+        }
+        self.waiting = 0;
+        failed
+    }
+
     /// Drops the rows that nobody will measure.
     #[inline]
     pub(crate) fn withdraw(&mut self) {

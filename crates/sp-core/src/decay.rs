@@ -1,5 +1,7 @@
 //! The powers in the gains, which would otherwise cost as much as the rest of an iteration.
 
+use std::ops::Range;
+
 /// An anchor serves the k that lie within 2⁻⁶ of it, relatively...
 const REACH_BITS: u32 = 6;
 /// ...where this many terms of the binomial series leave an error below 10⁻¹³.
@@ -9,50 +11,52 @@ const TERMS: usize = 8;
 /// The value depends on the arguments alone, and has the same bits on every platform.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Decay {
-    /// offset + anchor; zero before the first.
-    base: f64,
+    /// The k that the series serves, from its anchor on.
+    served: Range<usize>,
     /// The series in k − anchor, lowest order first.
     terms: [f64; TERMS],
+    /// The last k that was prepared, and its value.
+    ready: Option<(usize, f64)>,
 }
 
 impl Decay {
-    /// Every call must name the same exponent.
+    /// Once `prepare` was called, every call must name the same offset and exponent.
     #[inline]
     pub(crate) fn at(&self, offset: f64, k: usize, exponent: f64) -> f64 {
-        let (base, beyond) = split(offset, k);
-        if base == self.base { self.sum(beyond) } else { Self::around(base, exponent).sum(beyond) }
-    }
-
-    /// Makes `at` cheap for this `k`.
-    #[inline]
-    pub(crate) fn prepare(&mut self, offset: f64, k: usize, exponent: f64) {
-        let (base, _) = split(offset, k);
-        if base != self.base {
-            *self = Self::around(base, exponent);
+        match self.ready {
+            Some((ready, value)) if ready == k => value,
+            _ => Self::around(offset, k, exponent).sum(k),
         }
     }
 
-    fn around(base: f64, exponent: f64) -> Self {
+    /// Makes `at` a look-up for this `k`.
+    #[inline]
+    pub(crate) fn prepare(&mut self, offset: f64, k: usize, exponent: f64) {
+        if !self.served.contains(&k) {
+            *self = Self::around(offset, k, exponent);
+        }
+        self.ready = Some((k, self.sum(k)));
+    }
+
+    #[cold]
+    fn around(offset: f64, k: usize, exponent: f64) -> Self {
+        let span = 1 << (k >> REACH_BITS).max(1).ilog2();
+        let anchor = k - k % span;
+        let base = offset + anchor as f64;
         let (mut terms, inverse) = ([libm::pow(base, -exponent); TERMS], base.recip());
         for n in 1..TERMS {
             terms[n] = terms[n - 1] * ((1.0 - exponent - n as f64) * (n as f64).recip() * inverse);
         }
-        Self { base, terms }
+        Self { served: anchor..anchor + span, terms, ready: None }
     }
 
     #[inline]
-    fn sum(&self, j: f64) -> f64 {
+    fn sum(&self, k: usize) -> f64 {
+        let j = (k - self.served.start) as i64 as f64;
         let ([a, b, c, d, e, f, g, h], square) = (self.terms, j * j);
         let (low, high) = (a + b * j + (c + d * j) * square, e + f * j + (g + h * j) * square);
         low + high * (square * square)
     }
-}
-
-/// offset + anchor, and k − anchor.
-#[inline]
-fn split(offset: f64, k: usize) -> (f64, f64) {
-    let beyond = k & ((1 << (k >> REACH_BITS | 1).ilog2()) - 1);
-    (offset + (k - beyond) as i64 as f64, beyond as i64 as f64)
 }
 
 #[cfg(test)]

@@ -29,6 +29,7 @@ mod outcome;
 mod perturbation;
 mod probe;
 mod run;
+mod signs;
 mod space;
 mod stage;
 mod stopping;

@@ -4,8 +4,8 @@ use rand::RngExt;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 
 use crate::Perturbation;
-use crate::perturbation::fill_sides;
 use crate::run::{Setup, fresh_seed};
+use crate::signs::fill_sides;
 
 /// Two integers differ for certain once their unrounded values are one apart.
 const LEAST_INTEGER_SPAN: f64 = 1.0;
@@ -64,7 +64,7 @@ impl Probe<'_> {
     #[inline]
     pub fn draw_pair(&mut self, plus: &mut [f64], minus: &mut [f64]) {
         if self.setup.perturbation == Perturbation::Bernoulli && self.setup.units.is_empty() {
-            fill_sides(self.rng, (self.centre, self.width), plus, minus);
+            fill_sides(self.rng, self.centre, self.width, (plus, minus));
             *self.draws += 1;
             self.constrain(plus, minus);
         } else {
@@ -109,7 +109,7 @@ impl Probe<'_> {
             }
         } else if self.setup.all_distances_are_equal() {
             let size = rise / (span * self.width);
-            rows.for_each(|(sum, (&plus, &minus))| *sum += signed_slope(size, plus, minus));
+            rows.for_each(|(sum, (&plus, &minus))| *sum += size * 1f64.copysign(plus - minus));
         } else {
             rows.for_each(|(sum, (&plus, &minus))| *sum += slope(rise, plus, minus));
         }
@@ -121,10 +121,4 @@ impl Probe<'_> {
 pub(crate) fn slope(rise: f64, plus: f64, minus: f64) -> f64 {
     let slope = rise / (plus - minus);
     if plus == minus { 0.0 } else { slope }
-}
-
-/// The same without a division, given the slope for plus > minus.
-#[inline]
-pub(crate) fn signed_slope(size: f64, plus: f64, minus: f64) -> f64 {
-    f64::from_bits(size.to_bits() ^ ((plus - minus).to_bits() & (-0.0_f64).to_bits()))
 }

@@ -90,6 +90,8 @@ pub struct Run {
     pub remaining: usize,
     /// c_k of the last gradient that was planned.
     pub(crate) width: f64,
+    /// `rng` as it was before that gradient's direction was drawn.
+    pub(crate) signs: Xoshiro256PlusPlus,
     seeds: SplitMix64,
     draws: u64,
 }
@@ -115,6 +117,7 @@ impl Run {
             rng: Xoshiro256PlusPlus::seed_from_u64(seed),
             remaining: 0,
             width: 0.0,
+            signs: Xoshiro256PlusPlus::seed_from_u64(seed),
             seeds: SplitMix64::seed_from_u64(seed ^ SEED_STREAM),
             draws: 0,
             setup,

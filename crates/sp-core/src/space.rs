@@ -20,7 +20,7 @@ const STEP_PER_SIZE: f64 = 0.2;
 /// ```
 #[derive(Clone, Default)]
 pub struct Space {
-    // Each list is empty until it is set, so that an open space takes no memory.
+    // Each list is empty until it is set, and one pair of bounds serves all, which spares memory.
     lower: Vec<f64>,
     upper: Vec<f64>,
     scales: Vec<Option<f64>>,
@@ -68,22 +68,25 @@ impl Space {
         self
     }
 
+    /// Whether there are neither bounds nor a projection.
+    #[inline]
+    pub(crate) fn is_open(&self) -> bool {
+        self.lower.is_empty() && self.projection.is_none()
+    }
+
     /// Whether `confine` can change a start that `fit` has accepted.
     pub(crate) fn may_move_the_start(&self) -> bool {
         self.projection.is_some() || !self.integers.is_empty()
     }
 
-    /// Checks the space against `start`, and gives every list its full length.
+    /// Checks the space against `start`.
     pub(crate) fn fit(&mut self, start: &[f64]) -> Result<(), Error> {
         let p = start.len();
-        if self.lower.len() == 1 {
-            (self.lower, self.upper) = (vec![self.lower[0]; p], vec![self.upper[0]; p]);
+        if self.lower.len() > 1 {
+            require_length("pairs of bounds", p, self.lower.len())?;
         }
-        for (what, found) in [("pairs of bounds", self.lower.len()), ("scales", self.scales.len())]
-        {
-            if found > 0 {
-                require_length(what, p, found)?;
-            }
+        if !self.scales.is_empty() {
+            require_length("scales", p, self.scales.len())?;
         }
         if let Some(&index) = self.integers.last().filter(|&&index| index >= p) {
             let cause = format!("it is named as an integer, but there are only {p} parameters");
@@ -93,17 +96,30 @@ impl Space {
             check_parameter(x, self.range(index), self.is_integer(index), self.scale(index))
                 .map_err(|cause| Error::BadParameter { index, cause })?;
         }
-        if self.lower.iter().chain(&self.upper).all(|side| side.is_infinite()) {
-            (self.lower, self.upper) = (Vec::new(), Vec::new());
-        } else {
-            for &i in &self.integers {
-                (self.lower[i], self.upper[i]) = (self.lower[i].ceil(), self.upper[i].floor());
-            }
-        }
+        self.settle_bounds(p);
         if self.scales.iter().all(Option::is_none) {
             self.scales = Vec::new();
         }
         Ok(())
+    }
+
+    /// Draws the bounds of integers in to whole numbers, and keeps no more bounds than differ.
+    fn settle_bounds(&mut self, p: usize) {
+        if self.lower.iter().chain(&self.upper).all(|side| side.is_infinite()) {
+            (self.lower, self.upper) = (Vec::new(), Vec::new());
+            return;
+        }
+        if !self.integers.is_empty() {
+            self.lower.resize(p, self.lower[0]);
+            self.upper.resize(p, self.upper[0]);
+        }
+        for &i in &self.integers {
+            (self.lower[i], self.upper[i]) = (self.lower[i].ceil(), self.upper[i].floor());
+        }
+        let (lower, upper) = self.range(0);
+        if (1..self.lower.len()).all(|i| self.range(i) == (lower, upper)) {
+            (self.lower, self.upper) = (vec![lower], vec![upper]);
+        }
     }
 }
 
@@ -136,6 +152,7 @@ pub fn check_parameter(
 impl Space {
     #[inline]
     pub fn range(&self, i: usize) -> (f64, f64) {
+        let i = if self.lower.len() == 1 { 0 } else { i };
         match (self.lower.get(i), self.upper.get(i)) {
             (Some(&lower), Some(&upper)) => (lower, upper),
             _ => (f64::NEG_INFINITY, f64::INFINITY),
@@ -166,8 +183,7 @@ impl Space {
     /// Whether every probe lands exactly where it is aimed.
     #[inline]
     pub fn leaves_probes_alone(&self) -> bool {
-        let open = self.lower.is_empty() && self.projection.is_none();
-        self.integers.is_empty() && (open || self.probes_may_leave)
+        self.integers.is_empty() && (self.is_open() || self.probes_may_leave)
     }
 
     /// The range that a probe must keep to.
@@ -221,10 +237,16 @@ impl Space {
 
     #[inline]
     fn clip(&self, x: &mut [f64]) {
-        for ((x, &lower), &upper) in x.iter_mut().zip(&self.lower).zip(&self.upper) {
-            // One instruction each, which `max` and `min` are not.
-            *x = if *x > lower { *x } else { lower };
-            *x = if *x < upper { *x } else { upper };
+        // One instruction a side, which `max` and `min` are not.
+        let clip = |x: &mut f64, lower: f64, upper: f64| {
+            let above = if *x > lower { *x } else { lower };
+            *x = if above < upper { above } else { upper };
+        };
+        if let (&[lower], &[upper]) = (&self.lower[..], &self.upper[..]) {
+            x.iter_mut().for_each(|x| clip(x, lower, upper));
+        } else {
+            let sides = self.lower.iter().zip(&self.upper);
+            x.iter_mut().zip(sides).for_each(|(x, (&lower, &upper))| clip(x, lower, upper));
         }
     }
 

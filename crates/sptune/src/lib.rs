@@ -38,3 +38,8 @@ pub use serde_json;
 pub use sp_core::{self, Stop, ndarray};
 pub use stored::{Loader, Measurement};
 pub use value::Value;
+
+/// Runs the examples of the manual as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/rust.md")]
+struct Manual;

@@ -35,6 +35,7 @@ impl Closing {
 }
 
 impl Engine {
+    #[cold]
     pub(super) fn close(&mut self, stop: Stop) {
         let rows = self.closing_rows(stop).min(self.progress.budget - self.progress.spent);
         if rows == 0 {

@@ -178,6 +178,7 @@ impl Engine {
     }
 
     /// Runs stages until one wants measurements or the search ends.
+    #[inline]
     fn advance(&mut self) {
         loop {
             let cursor = self.progress.cursor;
@@ -216,6 +217,7 @@ impl Engine {
     }
 
     /// Goes by whole batches, so that the order in which results arrive cannot matter.
+    #[cold]
     fn note_failures(&mut self) {
         let Some((row, _)) = self.batch.rows().lowest() else {
             return self.progress.failed_in_a_row += self.batch.len();
@@ -225,6 +227,7 @@ impl Engine {
         self.haven.extend_from_slice(self.batch.point(row));
     }
 
+    #[inline(always)]
     fn absorb(&mut self) {
         let cursor = self.progress.cursor;
         match self.stages[cursor].absorb(&mut self.run, &self.batch) {
@@ -234,6 +237,7 @@ impl Engine {
         }
     }
 
+    #[inline]
     fn commit(&mut self, verdict: Verdict) {
         if verdict == Verdict::Reject {
             self.abandon_proposal();
@@ -293,11 +297,13 @@ impl Engine {
         self.stages[stages].iter().fold(0, |sum, stage| sum.saturating_add(stage.cost(&self.run)))
     }
 
+    #[inline]
     fn count_remaining(&mut self) {
         let Progress { budget, spent, reserve, .. } = self.progress;
         self.run.remaining = budget.saturating_sub(spent + reserve) * self.rows_per_result();
     }
 
+    #[inline]
     fn rows_per_result(&self) -> usize {
         if self.run.setup.differences { 2 } else { 1 }
     }

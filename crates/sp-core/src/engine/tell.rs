@@ -34,7 +34,12 @@ impl Engine {
     #[inline]
     fn tell_all(&mut self, results: &[f64], differences: bool) -> Result<(), Error> {
         self.check_all(results.len(), differences)?;
-        results.iter().enumerate().for_each(|(index, &result)| self.record(index, result));
+        if differences {
+            results.iter().enumerate().for_each(|(index, &result)| self.record(index, result));
+        } else {
+            self.progress.failed += self.batch.record_all(results);
+            self.progress.spent += results.len();
+        }
         self.complete_batch();
         Ok(())
     }

@@ -57,6 +57,7 @@ impl Stage for Measure {
 
     fn plan(&mut self, run: &mut Run, batch: &mut Batch) {
         run.width = run.probe_width();
+        run.signs.clone_from(&run.rng);
         batch.begin();
         self.estimator.plan(&mut run.probe(run.width).0, batch);
     }

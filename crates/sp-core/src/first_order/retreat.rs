@@ -33,6 +33,7 @@ impl Retreat {
     }
 
     /// Ends an iteration whose `batch` gave no gradient.
+    #[cold]
     pub(super) fn gradient_lost(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
         let measured = batch.rows().lowest();
         self.lost_in_a_row += 1;

@@ -2,10 +2,14 @@
 
 use ndarray::{ArrayView1, ArrayViewMut1, linalg::general_mat_vec_mul};
 
-use crate::Batch;
-use crate::probe::{signed_slope, slope};
+use crate::probe::slope;
 use crate::run::Run;
+use crate::signs::fill_shifted;
 use crate::stage::{Settings, Slot, Stage, Verdict};
+use crate::{Batch, Perturbation};
+
+/// Half the gap below the largest number, so no shorter step can overflow.
+const SAFE_STEP: f64 = 9e291;
 
 pub(crate) struct GainStep;
 
@@ -31,10 +35,11 @@ fn descend_from_pair(run: &mut Run, batch: &Batch) -> bool {
         run.a = gain_for_first_step(run, scaled);
     }
     let gain = step_gain(run);
-    let Run { next, x, setup, width, .. } = run;
-    if setup.all_distances_are_equal() {
-        let size = rise / (2.0 * *width);
-        descend(next, x, gain, sides.map(|(&plus, &minus)| signed_slope(size, plus, minus)))
+    let Run { next, x, setup, width, signs, .. } = run;
+    if setup.perturbation == Perturbation::Bernoulli && setup.all_distances_are_equal() {
+        let step = gain * (rise / (2.0 * *width));
+        fill_shifted(signs, x, -step, next);
+        step.abs() < SAFE_STEP || next.iter().all(|x| x.is_finite())
     } else if setup.units.is_empty() {
         descend(next, x, gain, slopes)
     } else {
@@ -90,7 +95,9 @@ impl Stage for GainStep {
         if !finite {
             return Verdict::Reject;
         }
-        run.setup.space.confine(&mut run.next);
+        if !run.setup.space.is_open() {
+            run.setup.space.confine(&mut run.next);
+        }
         Verdict::Continue
     }
 

@@ -4,6 +4,7 @@ mod checkpoints;
 mod common;
 mod failures;
 mod field_cases;
+mod fixtures;
 mod invariants;
 mod memory;
 mod parameters;
