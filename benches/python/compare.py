@@ -19,7 +19,7 @@ from problems import Problem, Vector
 PROBLEMS = {problem.name: problem for problem in operations.PROBLEMS + science.PROBLEMS}
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "comparison.md"
 BEGIN, END = "<!-- compare.py writes from here -->", "<!-- to here -->"
-SEEDS = 20
+SEEDS = 10
 
 #: For each problem, the digits of each entrant (rows, `auto` first) at each seed (columns).
 Scores = dict[str, Vector]
