@@ -124,6 +124,7 @@ impl Space {
 }
 
 /// Says why a parameter with this start, these bounds and this scale cannot be used.
+#[inline]
 pub fn check_parameter(
     start: f64,
     (lower, upper): (f64, f64),
@@ -159,6 +160,7 @@ impl Space {
         }
     }
 
+    #[inline]
     pub fn scale(&self, i: usize) -> Option<f64> {
         self.scales.get(i).copied().flatten()
     }
@@ -167,6 +169,7 @@ impl Space {
         !self.scales.is_empty()
     }
 
+    #[inline]
     pub fn is_integer(&self, i: usize) -> bool {
         self.integers.binary_search(&i).is_ok()
     }

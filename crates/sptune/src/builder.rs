@@ -164,7 +164,7 @@ impl OptimizerBuilder {
                 None => self.carry_on(stored),
             };
         }
-        self.fill_in_defaults();
+        self.fill_in_defaults(coordinates.dimension(&self.plan.parameters));
         let mut optimizer = Optimizer::new(self.plan, Arc::new(coordinates), None)?;
         optimizer.set_note(self.note)?;
         if let Some(path) = path {
@@ -191,10 +191,8 @@ impl OptimizerBuilder {
         plan.settings.check(plan.method, plan.schedule)
     }
 
-    fn fill_in_defaults(&mut self) {
+    fn fill_in_defaults(&mut self, free: usize) {
         let plan = &mut self.plan;
-        let parameters = &plan.parameters;
-        let free = (0..parameters.len()).filter(|&i| !parameters.nameless(i).is_fixed()).count();
         if plan.max_iterations.is_none() || plan.method == Method::Auto || plan.schedule.is_some() {
             let (least, most) = DEFAULT_BUDGETS;
             plan.budget.get_or_insert((BUDGET_PER_PARAMETER * free).clamp(least, most));

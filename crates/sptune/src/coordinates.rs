@@ -21,7 +21,7 @@ pub(crate) struct Coordinates {
 impl Coordinates {
     pub(crate) fn of(parameters: &Parameters) -> Result<Self, Error> {
         let all = || (0..parameters.len()).map(|index| parameters.nameless(index));
-        if !all().any(|parameter| parameter.log || parameter.is_fixed()) {
+        if parameters.are_ordinary() || !all().any(|parameter| parameter.log || parameter.is_fixed()) {
             return Ok(Self::default());
         }
         let free: Vec<_> = all().enumerate().filter(|(_, p)| !p.is_fixed()).collect();
@@ -35,6 +35,11 @@ impl Coordinates {
     #[inline]
     pub(crate) fn is_identity(&self) -> bool {
         self.free.is_empty()
+    }
+
+    /// How many of `parameters` the engine sees.
+    pub(crate) fn dimension(&self, parameters: &Parameters) -> usize {
+        if self.is_identity() { parameters.len() } else { self.free.len() }
     }
 
     /// Appends the user's point for the engine's.

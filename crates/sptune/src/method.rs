@@ -61,7 +61,7 @@ impl Method {
         crate::settings::keys_of(self)
     }
 
-    /// Raised whenever a release changes the method's state or the points that it asks for.
+    /// Raised whenever a release changes the method's state, the engine's, or the points asked for.
     /// A run that was stored under another revision starts warm.
     pub(crate) fn revision(self) -> u32 {
         match self {

@@ -100,6 +100,15 @@ impl Parameters {
         }
     }
 
+    /// Whether all are sound, free, real and linear. For a million, this is much the quicker test.
+    pub(crate) fn are_ordinary(&self) -> bool {
+        let inside = |(&x, &(min, max)): (&f64, &(f64, f64))| min < max && min <= x && x <= max;
+        let given = [&self.scales, &self.c_ends, &self.r_ends].iter().any(|list| !list.is_empty());
+        (self.integers.is_empty() && self.logs.is_empty() && !given)
+            && self.start.iter().all(|x| x.is_finite())
+            && self.start.iter().zip(self.bounds.iter().cycle()).all(inside)
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         let p = self.len();
         if p == 0 {
@@ -114,7 +123,7 @@ impl Parameters {
         }
         let last = self.integers.last().copied().unwrap_or(0);
         require(last < p, "integers", &format!("positions below {p}"), last)?;
-        if let Some(index) = (0..p).find(|&index| self.nameless(index).fault().is_err()) {
+        if !self.are_ordinary() && let Some(index) = (0..p).find(|&index| self.nameless(index).fault().is_err()) {
             return self.named(index).check();
         }
         let mut seen = HashSet::new();

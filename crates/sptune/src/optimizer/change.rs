@@ -2,9 +2,15 @@
 
 use std::time::Instant;
 
+use serde_json::Value;
+use sp_core::internal::require;
+
 use super::Optimizer;
 use crate::plan::{Plan, WarmStart};
 use crate::{Error, Stop};
+
+/// The JSON reader stops at 128 levels, and a file must never hold what cannot be read back.
+const DEEPEST_NOTE: usize = 100;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Change<'a> {
@@ -16,7 +22,7 @@ pub(crate) enum Change<'a> {
     Budget(usize),
     Stop(Stop),
     Reopen,
-    Note(&'a serde_json::Value),
+    Note(&'a Value),
 }
 
 impl Optimizer {
@@ -42,12 +48,14 @@ impl Optimizer {
     }
 
     /// What the caller has stored with the run; `Null` at first.
-    pub fn note(&self) -> &serde_json::Value {
+    pub fn note(&self) -> &Value {
         &self.note
     }
 
     /// Stores anything of the caller's own with the run.
-    pub fn set_note(&mut self, note: serde_json::Value) -> Result<(), Error> {
+    pub fn set_note(&mut self, note: Value) -> Result<(), Error> {
+        let limit = format!("nested at most {DEEPEST_NOTE} deep");
+        require(fits_in(&note, DEEPEST_NOTE), "note", &limit, "deeper")?;
         self.commit(Change::Note(&note))
     }
 
@@ -136,5 +144,14 @@ impl Optimizer {
         self.engine = self.plan.engine(&self.coordinates, Some(&warm))?;
         self.warm_start = Some(warm);
         Ok(())
+    }
+}
+
+fn fits_in(note: &Value, levels: usize) -> bool {
+    let fits = |inner| levels > 0 && fits_in(inner, levels - 1);
+    match note {
+        Value::Array(items) => items.iter().all(fits),
+        Value::Object(entries) => entries.values().all(fits),
+        _ => true,
     }
 }

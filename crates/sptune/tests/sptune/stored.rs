@@ -141,3 +141,11 @@ fn a_projection_must_be_given_again() {
     let loaded = Loader::new().projection(positive).from_bytes(&optimizer.to_bytes()).unwrap();
     assert_same(&finish(loaded), &finish(build().unwrap()));
 }
+
+#[test]
+fn a_note_is_stored_only_if_it_can_be_read_back() {
+    let nested = |levels| (0..levels).fold(json!(0.1), |inner, _| json!([inner]));
+    let mut optimizer = Optimizer::builder([1.0]).note(nested(100)).build().unwrap();
+    assert_refused(optimizer.set_note(nested(101)), "at most 100 deep");
+    assert_eq!(Optimizer::from_bytes(&optimizer.to_bytes()).unwrap().note(), &nested(100));
+}
