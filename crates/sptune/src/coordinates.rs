@@ -21,7 +21,9 @@ pub(crate) struct Coordinates {
 impl Coordinates {
     pub(crate) fn of(parameters: &Parameters) -> Result<Self, Error> {
         let all = || (0..parameters.len()).map(|index| parameters.nameless(index));
-        if parameters.are_ordinary() || !all().any(|parameter| parameter.log || parameter.is_fixed()) {
+        if parameters.are_ordinary()
+            || !all().any(|parameter| parameter.log || parameter.is_fixed())
+        {
             return Ok(Self::default());
         }
         let free: Vec<_> = all().enumerate().filter(|(_, p)| !p.is_fixed()).collect();

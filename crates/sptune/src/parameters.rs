@@ -123,7 +123,9 @@ impl Parameters {
         }
         let last = self.integers.last().copied().unwrap_or(0);
         require(last < p, "integers", &format!("positions below {p}"), last)?;
-        if !self.are_ordinary() && let Some(index) = (0..p).find(|&index| self.nameless(index).fault().is_err()) {
+        if !self.are_ordinary()
+            && let Some(index) = (0..p).find(|&index| self.nameless(index).fault().is_err())
+        {
             return self.named(index).check();
         }
         let mut seen = HashSet::new();

@@ -8,6 +8,7 @@ mod fixtures;
 mod invariants;
 mod memory;
 mod parameters;
+mod random_runs;
 mod schedules;
 mod settings;
 mod stored;
