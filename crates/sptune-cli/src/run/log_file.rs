@@ -15,16 +15,30 @@ pub(super) struct LogFile {
 }
 
 impl LogFile {
-    /// Opens or creates the log, and cuts it after the last whole row whose id is to be kept.
+    /// Opens or creates the log, and cuts it after the last whole row that `counts` and whose id
+    /// is below `end`.
     pub(super) fn open(
         path: PathBuf,
         header: &str,
         width: usize,
-        keep: impl Fn(u64) -> bool,
+        counts: impl Fn(u64) -> bool,
+        end: u64,
     ) -> Result<Self> {
-        set_aside_if_foreign(&path, header).map_err(Error::io("read", &path))?;
-        let mut length = 0;
-        for_each_row(&path, width, |id, _, end| length = if keep(id) { end } else { length })?;
+        if is_foreign(&path, header).map_err(Error::io("read", &path))? {
+            set_aside(&path, "has been edited", |from, to| fs::rename(from, to))?;
+        }
+        let (mut length, mut unknown) = (0, 0);
+        for_each_row(&path, width, |id, _, offset| match counts(id) {
+            true if id < end => length = offset,
+            true => {}
+            false => unknown += 1,
+        })?;
+        // A crash can leave one such row. More mean a checkpoint from an older copy of the run.
+        if unknown > 1 {
+            set_aside(&path, "has rows that the checkpoint lacks", |from, to| {
+                fs::copy(from, to).map(drop)
+            })?;
+        }
         let file = File::options().write(true).create(true).truncate(false).open(&path);
         let mut log = Self { file: file.map_err(Error::io("write", &path))?, path, length };
         log.write_at(length, if length == 0 { header } else { "" })?;
@@ -89,18 +103,19 @@ pub(super) fn parse<T: std::str::FromStr>(cell: &[u8]) -> Option<T> {
     str::from_utf8(cell).ok()?.parse().ok()
 }
 
-/// A log that a spreadsheet has saved over cannot be added to, but is the user's to keep.
-fn set_aside_if_foreign(path: &Path, header: &str) -> io::Result<()> {
-    if !path.exists() {
-        return Ok(());
-    }
+/// Whether the log has another header, as it has once a spreadsheet has saved over it.
+fn is_foreign(path: &Path, header: &str) -> io::Result<bool> {
     let mut beginning = Vec::new();
-    File::open(path)?.take(header.trim_end().len() as u64).read_to_end(&mut beginning)?;
-    if header.as_bytes().starts_with(&beginning) {
-        return Ok(());
+    if path.exists() {
+        File::open(path)?.take(header.trim_end().len() as u64).read_to_end(&mut beginning)?;
     }
+    Ok(!header.as_bytes().starts_with(&beginning))
+}
+
+/// A log that cannot be continued as it is remains the user's, under a numbered name.
+fn set_aside(path: &Path, reason: &str, keep: fn(&Path, &Path) -> io::Result<()>) -> Result<()> {
     let mut names = (1..).map(|number: u32| path.with_added_extension(number.to_string()));
     let aside = names.find(|name| !name.exists()).unwrap_or_default();
-    warn(format!("{} has been edited, and is kept as {}", path.display(), aside.display()));
-    fs::rename(path, aside)
+    warn(format!("{} {reason}, and is kept as {}", path.display(), aside.display()));
+    keep(path, &aside).map_err(Error::io("write", &aside))
 }

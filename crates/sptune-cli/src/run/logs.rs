@@ -69,8 +69,8 @@ pub(super) struct Logs {
 }
 
 impl Logs {
-    /// Keeps the measurements before `first_id`, which the caller follows with all later ones,
-    /// and the failures that `count`.
+    /// Keeps only what `counts`, and of the measurements only those before `first_id`: the caller
+    /// adds the later ones again.
     pub(super) fn open(
         directory: &Directory,
         file: &ParameterFile,
@@ -79,12 +79,12 @@ impl Logs {
         counts: impl Fn(u64) -> bool,
     ) -> Result<Self> {
         let names = file.columns(compare);
-        let open = |path, columns: &Columns, keep: &dyn Fn(u64) -> bool| {
-            LogFile::open(path, &columns.header(&names), columns.width(names.len()), keep)
+        let open = |path, columns: &Columns, end| {
+            LogFile::open(path, &columns.header(&names), columns.width(names.len()), &counts, end)
         };
         Ok(Self {
-            measurements: open(directory.measurements(), &MEASUREMENTS, &|id| id < first_id)?,
-            failures: open(directory.failures(), &FAILURES, &counts)?,
+            measurements: open(directory.measurements(), &MEASUREMENTS, first_id)?,
+            failures: open(directory.failures(), &FAILURES, u64::MAX)?,
             parameters: file.parameters.clone(),
             batch: Default::default(),
         })

@@ -9,7 +9,7 @@ use std::time::Duration;
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 
-use crate::support::{BOWL, Finished, PROGRAM, Project, wait_until};
+use crate::support::{BOWL, Finished, PROGRAM, Project, assert_near, wait_until};
 
 const OPTIONS: &str = "--budget 120 --batch 4 --dir d --json";
 
@@ -174,4 +174,39 @@ fn a_log_that_a_spreadsheet_has_saved_is_set_aside() {
     project.write("d/measurements.csv", &saved);
     project.sptune("resume d --budget 40").exits(0).says("measurements.csv.1");
     assert_eq!(project.read("d/measurements.csv.1"), saved);
+}
+
+#[test]
+fn an_older_checkpoint_does_not_cost_the_newer_log() {
+    let project = Project::new();
+    project.run("--budget 20 --dir d", BOWL).exits(0);
+    let older = project.read("d/checkpoint");
+    project.sptune("resume d --budget 40").exits(0);
+    let newer = project.read("d/measurements.csv");
+    project.write("d/checkpoint", older);
+    project.sptune("resume d").exits(0).says("rows that the checkpoint lacks");
+    assert_eq!(project.read("d/measurements.csv.1"), newer);
+}
+
+#[test]
+fn a_run_that_ended_in_failures_goes_on_once_the_cause_is_mended() {
+    let project = Project::new();
+    project.run(OPTIONS, &format!("[ -e licence ] || exit 1; {BOWL}")).exits(1);
+    project.write("licence", "");
+    let result = project.sptune("resume d --json").result();
+    assert_near(&result, "x", 1.0, 1.0);
+    assert_eq!(result["nfev"], project.table("d/measurements.csv").len());
+    assert_eq!(result["failed"], project.table("d/failures.csv").len());
+}
+
+#[test]
+fn the_log_stays_whole_when_the_journal_is_compacted() {
+    let project = Project::new();
+    let rows: String = (0..2000).map(|at| format!("p{at},0.5,0,1\n")).collect();
+    project.write("p.csv", format!("name,start,min,max\nx,4,-10,10\ny,-3,-10,10\n{rows}"));
+    project.run("--method spsa --jobs 2 --budget 80 --dir d", BOWL).exits(0);
+    assert!(project.lines("d/checkpoint") < 80, "no snapshot was taken");
+    let log = project.read("d/measurements.csv");
+    project.sptune("resume d").exits(0);
+    assert!(log.lines().count() == 81 && project.read("d/measurements.csv") == log);
 }

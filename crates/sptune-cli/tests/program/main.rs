@@ -8,4 +8,5 @@ mod files;
 mod games;
 mod report;
 mod runs;
+mod stored;
 mod support;

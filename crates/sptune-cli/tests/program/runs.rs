@@ -47,11 +47,11 @@ fn integers_reach_the_command_as_integers_and_fixed_values_stay() {
 }
 
 #[test]
-fn a_log_scale_crosses_orders_of_magnitude() {
+fn a_log_scale_crosses_orders_of_magnitude_beside_an_integer() {
     let project = Project::new();
-    project.write("p.csv", "name,start,min,max,type\nx,1,1e-8,10,log\n");
-    let script = r#"awk -v x="$1" 'BEGIN { print log(x / 0.00001)^2 }'"#;
-    assert_near(&project.run("--budget 100 --json", script).result(), "x", 1e-5, 5e-6);
+    project.write("p.csv", "name,start,min,max,type\nx,1,1e-8,10,log\ny,5,0,20,int\n");
+    let script = r#"awk -v x="$1" -v y="$2" 'BEGIN { print log(x / 0.00001)^2 + (y - 8)^2 }'"#;
+    assert_near(&project.run("--budget 200 --json", script).result(), "x", 1e-5, 5e-6);
 }
 
 #[test]
