@@ -20,7 +20,8 @@ pub struct Blocking {
 }
 
 impl Blocking {
-    /// Tolerates a rise of twice the noise, which is measured at the start.
+    /// Tolerates a rise of twice the noise, which is measured at the start unless the method
+    /// follows it.
     pub fn new() -> Self {
         Self::default()
     }
@@ -32,8 +33,9 @@ impl Blocking {
     }
 
     fn allowed_rise(&self, run: &Run) -> f64 {
+        let noise = if run.noise.is_nan() { run.start_loss.deviation() } else { run.noise };
         // `max` also turns the NaN of an unmeasurable start into no tolerance.
-        self.tolerance.unwrap_or((NOISE_MULTIPLE * run.start_loss.deviation()).max(0.0))
+        self.tolerance.unwrap_or((NOISE_MULTIPLE * noise).max(0.0))
     }
 }
 

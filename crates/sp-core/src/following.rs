@@ -9,6 +9,9 @@ use crate::stage::{Settings, Verdict};
 const FIRST_WIDTH: (f64, f64) = (0.5, 0.05);
 /// The range of the width in typical steps.
 const WIDTH_RANGE: (f64, f64) = (1e-5, 1.5);
+/// A run that has come far has shown its start to be no guide to the scale. Its probes may then be
+/// this share of the distance.
+const WIDTH_PER_DISTANCE: f64 = 0.2;
 /// Curvature should lift the probes this many standard deviations above their centre. It is then
 /// measured to about a tenth, and wider probes would mostly add bias.
 const RISE_OVER_NOISE: f64 = 10.0;
@@ -37,9 +40,22 @@ impl Run {
         }
     }
 
+    /// How far the iterate lies from the start, in the units of the gains.
+    pub fn travelled(&self) -> f64 {
+        let moves = (0..self.dimension()).map(|i| (self.x[i] - self.setup.start[i]) / self.unit(i));
+        moves.map(|d| d * d).sum::<f64>().sqrt()
+    }
+
     /// The widest that `fit_width_to_noise` makes the probes.
     pub fn widest_probe(&self) -> f64 {
-        WIDTH_RANGE.1 * self.typical_step()
+        let per_parameter = self.travelled() / (self.dimension() as f64).sqrt();
+        (WIDTH_RANGE.1 * self.typical_step()).max(WIDTH_PER_DISTANCE * per_parameter)
+    }
+
+    /// The least width that moves some integer by one; zero without integers.
+    pub fn integer_width(&self) -> f64 {
+        let widths = self.setup.space.integer_positions().iter().map(|&i| 1.0 / self.unit(i));
+        widths.reduce(f64::min).unwrap_or(0.0)
     }
 
     /// Whether the user has fixed `c`.
@@ -57,8 +73,8 @@ impl Run {
         let change = decay * (RISE_OVER_NOISE * self.noise / rise.abs()).sqrt();
         // `min` turns the NaN of a plateau without noise into widening.
         let change = f64::max(change.min(WIDTH_CHANGE), 1.0 / WIDTH_CHANGE);
-        let typical = self.typical_step();
-        self.c = (self.c * change).clamp(WIDTH_RANGE.0 * typical, WIDTH_RANGE.1 * typical);
+        self.c =
+            (self.c * change).min(self.widest_probe()).max(WIDTH_RANGE.0 * self.typical_step());
     }
 
     /// Narrows the probes while few pairs of `batch` can be measured, and widens them again after.

@@ -5,7 +5,7 @@ use sp_core::internal::{Run, Slot, Stage, Tally, Verdict, decode, encode};
 use sp_core::{Batch, Error};
 
 use crate::parabola::{NODES, Parabola};
-use crate::vector::{along, norm};
+use crate::vector::{along, keep_inside, norm};
 
 /// Curvature below this many standard errors is taken to be that large, which shortens the step.
 pub(crate) const SIGNIFICANT: f64 = 2.0;
@@ -18,6 +18,8 @@ const MOST_ATTEMPTS: usize = 4;
 const REACH_CHANGE: f64 = 8.0;
 /// The next reach, in lengths of the step, so that the bottom is likely to lie within it.
 const REACH_PER_STEP: f64 = 2.0;
+/// The most that the line's scatter counts for, over the scatter at the iterate itself.
+const NOISE_OVER_CENTRE: f64 = 3.0;
 /// How far behind the iterate a node may go, as shares of the reach, where a constraint is near.
 const SHARES_BEHIND: [f64; 3] = [1.0, 0.5, 0.25];
 
@@ -56,6 +58,9 @@ struct Line {
     probe_level: f64,
     points: usize,
     attempts: usize,
+    /// The longest reach that was downhill throughout, and the shortest that was too wide.
+    downhill_to: f64,
+    uphill_at: f64,
     /// Whether the points behind the iterate have failed.
     ahead_only: bool,
     /// Where the pending points lie, as shares of the reach, in rising order.
@@ -70,11 +75,7 @@ impl LineStep {
 
 /// The distance of the gradient's probes, within which noise would hide the curvature.
 fn least_reach(run: &Run) -> f64 {
-    let has_integers = !run.setup.space.integer_positions().is_empty();
-    let integer_step = |&i: &usize| 1.0 / run.unit(i);
-    let steps = run.setup.space.integer_positions().iter().map(integer_step);
-    let least = if has_integers { steps.fold(f64::MAX, f64::min) } else { 0.0 };
-    (run.probe_width() * (run.dimension() as f64).sqrt()).max(least)
+    (run.probe_width() * (run.dimension() as f64).sqrt()).max(run.integer_width())
 }
 
 impl Line {
@@ -85,6 +86,8 @@ impl Line {
             probe_level: gradient_batch.losses().iter().copied().collect::<Tally>().mean(),
             points: line_points(run, gradient_batch.len() / 2),
             attempts: 0,
+            downhill_to: 0.0,
+            uphill_at: f64::INFINITY,
             ahead_only: false,
             nodes: [0.0; NODES],
         }
@@ -107,6 +110,28 @@ impl Line {
         let behind = SHARES_BEHIND.into_iter().find(has_room).filter(|_| !self.ahead_only);
         self.nodes = behind.map_or([0.0, 0.5, 1.0], |share| [-share, 0.0, 1.0]);
         self.nodes.map(at)
+    }
+
+    /// The reach to try after one whose bottom lay at `share` of it.
+    fn next_reach(&mut self, reach: f64, share: f64, too_wide: bool) -> f64 {
+        if share > 1.0 {
+            self.downhill_to = reach;
+        } else if too_wide {
+            self.uphill_at = reach;
+        }
+        let aimed = reach * (REACH_PER_STEP * share).clamp(1.0 / REACH_CHANGE, REACH_CHANGE);
+        let between = (self.downhill_to * self.uphill_at).sqrt();
+        if between > 0.0 && between.is_finite() { between } else { aimed }
+    }
+
+    /// Whether constraints keep a longer reach from leading further.
+    fn is_cut_short(&self, run: &Run, reach: f64) -> bool {
+        let [near, far] = [reach, REACH_PER_STEP * reach].map(|length| {
+            let mut point = along(run, &self.direction, length);
+            run.setup.space.confine(&mut point);
+            point
+        });
+        near == far
     }
 
     /// The measurements of one node.
@@ -154,7 +179,8 @@ impl Stage for LineStep {
         let Some(line) = &mut self.line else { return Verdict::Reject };
         line.attempts += 1;
         let may_repeat = line.attempts < MOST_ATTEMPTS && run.remaining >= line.points;
-        let level = Line::tally(batch, usize::from(line.nodes[0] < 0.0)).mean();
+        let centre = Line::tally(batch, usize::from(line.nodes[0] < 0.0));
+        let level = centre.mean();
         if level.is_nan() {
             return run.step_back();
         }
@@ -166,21 +192,31 @@ impl Stage for LineStep {
             return if may_repeat { Verdict::Again } else { Verdict::Reject };
         };
         if self.follows_noise {
-            run.observe_noise(parabola.noise, parabola.freedom);
+            // Noise that is far larger at the ends belongs to them, and not to the iterate.
+            let deviation = parabola.noise.min(NOISE_OVER_CENTRE * centre.deviation());
+            run.observe_noise(deviation, parabola.freedom);
         }
-        let share = parabola.bottom(run.noise, SIGNIFICANT);
+        let share = parabola.bottom(run.noise.max(parabola.noise), SIGNIFICANT);
         let (reach, least) = (self.reach, least_reach(run));
-        let change = (REACH_PER_STEP * share.abs()).clamp(1.0 / REACH_CHANGE, REACH_CHANGE);
-        self.reach = reach * change;
-        let too_wide = share < 1.0 / REACH_CHANGE && reach > REACH_PER_STEP * least;
+        let is_wide = reach > REACH_PER_STEP * least;
+        let too_wide = is_wide && share < 1.0 / REACH_CHANGE;
+        self.reach = line.next_reach(reach, share, too_wide).max(least);
         if may_repeat && (too_wide || (share > REACH_PER_STEP && !line.is_cut_short(run, reach))) {
-            self.reach = self.reach.max(least);
             return Verdict::Again;
         }
         run.level = level;
         run.fit_width_to_noise(line.probe_level - level);
         // Beyond the nodes nothing is known, not even that the loss can be measured.
-        propose(run, &line.direction, reach * share.clamp(line.nodes[0], 1.0))
+        let (reach, share) = match too_wide {
+            true if line.downhill_to == 0.0 => return Verdict::Reject,
+            true => (line.downhill_to, 1.0),
+            false => (reach, share.clamp(line.nodes[0], 1.0)),
+        };
+        if is_wide {
+            keep_inside(run, &mut line.direction, reach);
+        }
+        // On a short line the step may bend along a constraint, and so lands on it.
+        propose(run, &line.direction, reach * share)
     }
 
     fn commit(&mut self, _run: &mut Run, _verdict: Verdict) {
@@ -193,17 +229,5 @@ impl Stage for LineStep {
 
     fn load(&mut self, bytes: &[u8]) -> Result<(), Error> {
         decode(bytes).map(|state| *self = state)
-    }
-}
-
-impl Line {
-    /// Whether constraints keep a longer reach from leading further.
-    fn is_cut_short(&self, run: &Run, reach: f64) -> bool {
-        let [near, far] = [reach, REACH_PER_STEP * reach].map(|length| {
-            let mut point = along(run, &self.direction, length);
-            run.setup.space.confine(&mut point);
-            point
-        });
-        near == far
     }
 }

@@ -24,6 +24,11 @@ impl Evidence {
         self.mean = Some(self.mean.map_or(ratio, |mean| mean + NEWEST_WEIGHT * (ratio - mean)));
     }
 
+    /// Whether the residuals are too small for the noise, which must then have fallen.
+    pub(super) fn is_below_noise(&self) -> bool {
+        self.mean.is_some_and(|mean| mean < 1.0 / EXPLAINED_BY_NOISE)
+    }
+
     /// The variance that noise cannot explain, over that of the noise.
     pub(super) fn excess(&self) -> f64 {
         self.mean.map_or(0.0, |mean| (mean - EXPLAINED_BY_NOISE).max(0.0))

@@ -2,21 +2,28 @@
 
 use ndarray::Array1;
 use rand::RngExt;
-use sp_core::Batch;
 use sp_core::internal::{Rows, Run};
+use sp_core::{Batch, Space};
 
 use super::hessian::Hessian;
 
 pub(super) const POINTS: usize = 4;
+/// A flat boundary needs one move inward, and a curved one a second.
+const INWARD_PASSES: usize = 2;
 /// The signs with which the four losses form the mixed second difference.
 pub(super) const SIGNS: [f64; POINTS] = [1.0, 1.0, -1.0, -1.0];
+
+/// c_k. Integers move by one at least, and would drown out narrower moves of the others.
+pub(super) fn probe_width(run: &Run) -> f64 {
+    run.probe_width().max(run.caution * run.integer_width())
+}
 
 /// Adds θ ± s and θ ± t, with s, t = c_k H̄^−½ (Δ ± Δ̃) / √2: Spall's parallelogram, centred on θ.
 ///
 /// An `anchor` has Δ̃ = Δ, so that θ itself is measured twice. That shows the size of the curvature,
 /// and with two seeds the noise.
-pub(super) fn plan(run: &mut Run, hessian: &Hessian, anchor: bool, batch: &mut Batch) {
-    let (width, seed) = (run.probe_width(), run.fresh_seed());
+pub(super) fn plan(run: &mut Run, hessian: &Hessian, anchor: bool, sized: bool, batch: &mut Batch) {
+    let (width, seed) = (probe_width(run), run.fresh_seed());
     let mut draw = || {
         let (mut probe, _) = run.probe(1.0);
         let mut signs = vec![0.0; probe.centre.len()];
@@ -31,7 +38,7 @@ pub(super) fn plan(run: &mut Run, hessian: &Hessian, anchor: bool, batch: &mut B
         let second = draw();
         [&first + &second, &first - &second].map(|sum| sum / std::f64::consts::SQRT_2).into()
     };
-    let centre = make_room(run, &mut offsets);
+    let centre = make_room(run, &mut offsets, anchor && sized);
     let (mut probe, _) = run.probe(width);
     probe.centre = &centre;
     for offset in &offsets {
@@ -48,22 +55,20 @@ pub(super) fn plan(run: &mut Run, hessian: &Hessian, anchor: bool, batch: &mut B
 
 /// Turns `offsets` into the parameters' own units, and gives the centre nearest to the iterate
 /// that has room for them on both sides. A clipped parallelogram would mix slope into curvature.
-fn make_room(run: &mut Run, offsets: &mut [Array1<f64>]) -> Vec<f64> {
+fn make_room(run: &mut Run, offsets: &mut [Array1<f64>], whole_centre: bool) -> Vec<f64> {
     let mut centre = run.x.clone();
     for (i, centre) in centre.iter_mut().enumerate() {
         let (lower, upper) = run.setup.space.probe_range(i);
-        let room = (upper - lower) / 2.0;
+        let mut room = (upper - lower) / 2.0;
+        if run.setup.space.is_integer(i) && (room >= 1.0 || whole_centre) {
+            room = room.floor();
+        }
         let mut reach = 0.0_f64;
         for offset in offsets.iter_mut().map(|offset| &mut offset[i]) {
             *offset *= run.unit(i);
             if run.setup.space.is_integer(i) {
                 let sign = if *offset == 0.0 { run.rng.random::<f64>() - 0.5 } else { *offset };
-                *offset = offset
-                    .abs()
-                    .round()
-                    .max(1.0)
-                    .min(room.floor().max(room.min(0.5)))
-                    .copysign(sign);
+                *offset = offset.abs().round().max(1.0).copysign(sign);
             }
             *offset = offset.clamp(-room, room);
             reach = reach.max(offset.abs());
@@ -71,7 +76,21 @@ fn make_room(run: &mut Run, offsets: &mut [Array1<f64>]) -> Vec<f64> {
         let aimed = if run.setup.space.is_integer(i) { centre.round() } else { *centre };
         *centre = aimed.min(upper - reach).max(lower + reach);
     }
+    if run.setup.space.projects_probes() {
+        (0..INWARD_PASSES).for_each(|_| move_inward(&run.setup.space, &mut centre, offsets));
+    }
     centre
+}
+
+/// Moves `centre` as the user's projection moves the points around it.
+fn move_inward(space: &Space, centre: &mut [f64], offsets: &[Array1<f64>]) {
+    let old = Array1::from(centre.to_vec());
+    for aimed in offsets.iter().flat_map(|offset| [&old + offset, &old - offset]) {
+        let mut reached = aimed.to_vec();
+        space.confine(&mut reached);
+        (0..centre.len()).for_each(|i| centre[i] += reached[i] - aimed[i]);
+    }
+    space.confine(centre);
 }
 
 /// Four measured points, against the model ḡᵀδ + δᵀH̄δ / 2 of a move δ from the iterate.

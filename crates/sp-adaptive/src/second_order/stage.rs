@@ -10,7 +10,7 @@ use sp_core::{Batch, Error};
 use super::evidence::Evidence;
 use super::hessian::Hessian;
 use super::newton::{constrained_step, destination};
-use super::quadruple::{self, POINTS, Quadruple, SIGNS};
+use super::quadruple::{self, POINTS, Quadruple, SIGNS, probe_width};
 
 /// The Hessian then takes 24 MB, and millions of measurements to learn.
 const MOST_PARAMETERS: usize = 1000;
@@ -47,10 +47,10 @@ struct State {
     sized: bool,
     /// The estimates before the pending batch.
     estimates: usize,
-    /// ḡ: the model's gradient at the iterate, and at the proposal. It is zero but for what pushes
+    /// ḡ: the model's gradient at the iterate. It is zero but for what pushes
     /// against constraints, which would otherwise act as noise on every slope.
     gradient: Array1<f64>,
-    next_gradient: Array1<f64>,
+
     slopes: Evidence,
     /// A factor on the steps, which falls while they are blocked.
     boldness: f64,
@@ -90,15 +90,13 @@ fn prior_in_units(run: &Run, prior: &Array2<f64>) -> Result<Hessian, Error> {
 /// The longest step: a few typical ones, or as far as the run has come.
 fn longest_step(run: &Run) -> f64 {
     let first = run.given_first_step().unwrap_or_else(|| FIRST_STEP * run.typical_step());
-    let moves = (0..run.dimension()).map(|i| (run.x[i] - run.setup.start[i]) / run.unit(i));
-    let travelled = moves.map(|d| d * d).sum::<f64>().sqrt();
-    (first * (run.dimension() as f64).sqrt()).max(travelled)
+    (first * (run.dimension() as f64).sqrt()).max(run.travelled())
 }
 
 /// The least eigenvalue of H̄, as a share of the mean, that keeps the probes within reach.
 fn flattest(run: &Run) -> f64 {
     let given = if run.has_given_width() { GIVEN_WIDTH_REACH * run.c } else { 0.0 };
-    (run.probe_width() / (FLAT_AXIS_REACH * run.widest_probe()).max(given)).powi(2)
+    (probe_width(run) / (FLAT_AXIS_REACH * run.widest_probe()).max(given)).powi(2)
 }
 
 impl State {
@@ -116,10 +114,10 @@ impl State {
         for &rows in anchors {
             run.observe_noise((rows.losses[2] - rows.losses[3]).abs() / SQRT_2, 1);
             let rises = self.compare(run, rows).rises();
-            if rises.1.is_finite() {
+            if rises.1.is_finite() && rises.0 > 0.0 {
                 // With less curvature than this, the slope would call for more than the longest step.
                 let slope = (rows.losses[0] - rows.losses[1]).abs() / 2.0;
-                least += slope * run.probe_width()
+                least += slope * probe_width(run)
                     / longest_step(run)
                     / (run.dimension() as f64).sqrt()
                     / 2.0;
@@ -144,7 +142,7 @@ impl State {
     /// The whitened error of ḡ that the slopes show; `None` if none was measured.
     fn innovation(
         &mut self,
-        run: &Run,
+        run: &mut Run,
         quadruples: &[Quadruple],
         width: f64,
     ) -> Option<Array1<f64>> {
@@ -155,6 +153,9 @@ impl State {
             let length = span.dot(&span);
             if rise.is_finite() && length > 0.0 {
                 self.slopes.add(rise, SQRT_2 * run.noise);
+                if self.slopes.is_below_noise() {
+                    run.observe_noise(rise.abs() / SQRT_2, 1);
+                }
                 sum.scaled_add(rise / length.max(usual_span), &span);
                 count += 1.0;
             }
@@ -164,9 +165,7 @@ impl State {
     }
 
     fn propose(&mut self, run: &mut Run, innovation: &Array1<f64>) -> Verdict {
-        let p = run.dimension() as f64;
-        let settling = (p / (p + self.quiet)).sqrt();
-        let gain = run.a * run.step_decay() * run.caution * self.boldness * settling;
+        let gain = run.a * run.step_decay() * run.caution * self.boldness;
         let mut gradient = self.hessian.whiten(innovation) * gain;
         let own_step = self.hessian.unwhiten(innovation) * gain;
         gradient *= (longest_step(run) / own_step.dot(&own_step).sqrt()).min(1.0);
@@ -174,10 +173,12 @@ impl State {
         let free = -self.hessian.unwhiten(&self.hessian.unwhiten(&gradient));
         let mut step = constrained_step(run, &self.hessian, &gradient, &free);
         step *= (longest_step(run) / step.dot(&step).sqrt()).min(1.0);
-        self.next_gradient = gradient + self.hessian.times(&step);
-        if step.iter().chain(&self.next_gradient).any(|entry| !entry.is_finite()) {
+        gradient += &self.hessian.times(&step);
+        if step.iter().chain(&gradient).any(|entry| !entry.is_finite()) {
             return Verdict::Reject;
         }
+        // The force on a constraint is there whether or not the step is taken.
+        self.gradient = gradient;
         run.next = destination(run, &step);
         run.setup.space.confine(&mut run.next);
         Verdict::Continue
@@ -198,7 +199,7 @@ impl Stage for NewtonStage {
         self.state = State {
             hessian: prior.unwrap_or_else(|| Hessian::round(p)),
             gradient: Array1::zeros(p),
-            next_gradient: Array1::zeros(p),
+
             boldness: 1.0,
             answer: run.x.clone(),
             ..State::default()
@@ -225,12 +226,18 @@ impl Stage for NewtonStage {
         }
         batch.begin();
         for index in 0..self.count(run) {
-            quadruple::plan(run, &self.state.hessian, self.state.is_anchor(index), batch);
+            quadruple::plan(
+                run,
+                &self.state.hessian,
+                self.state.is_anchor(index),
+                self.state.sized,
+                batch,
+            );
         }
     }
 
     fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
-        let (state, width) = (&mut self.state, run.probe_width());
+        let (state, width) = (&mut self.state, probe_width(run));
         let estimates = (0..batch.len() / POINTS)
             .map(|j| (state.is_anchor(j), batch.rows().slice(POINTS * j..POINTS * (j + 1))));
         let estimates: Vec<_> = estimates.collect();
@@ -256,10 +263,7 @@ impl Stage for NewtonStage {
         let state = &mut self.state;
         let change = if verdict == Verdict::Continue { AFTER_STEP } else { AFTER_BLOCK };
         state.boldness = (state.boldness * change).clamp(LEAST_BOLDNESS, 1.0);
-        match verdict {
-            Verdict::Continue => state.gradient.assign(&state.next_gradient),
-            _ => state.gradient *= AFTER_BLOCK,
-        }
+
         if state.slopes.excess() > 0.0 {
             run.decay_lag += 1;
             state.quiet *= KEPT_ON_A_SLOPE;
