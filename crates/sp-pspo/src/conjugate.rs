@@ -40,7 +40,11 @@ impl Stage for Conjugate {
         Slot::Direction
     }
 
-    fn absorb(&mut self, run: &mut Run, _batch: &Batch) -> Verdict {
+    fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
+        // Gradients that lie in different subspaces say nothing about each other.
+        if batch.len() < 2 * run.dimension() {
+            self.0.ascent.clear();
+        }
         self.0.advance(&run.gradient, 0.0);
         let ascent = &self.0.ascent;
         let share = dot(&run.gradient, ascent) / dot(ascent, ascent).max(f64::MIN_POSITIVE);

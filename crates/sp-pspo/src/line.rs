@@ -26,7 +26,7 @@ const SHARES_BEHIND: [f64; 3] = [1.0, 0.5, 0.25];
 /// The points of a line after a gradient of this many rounds. They fix the slope along the line
 /// better than the gradient did, so that a direction which is mostly noise does no harm.
 pub(crate) fn line_points(run: &Run, rounds: usize) -> usize {
-    let repeats = (rounds / (2 * run.dimension().isqrt())).max(LEAST_REPEATS);
+    let repeats = (rounds / run.dimension().isqrt()).max(LEAST_REPEATS);
     (NODES * repeats).next_multiple_of(run.setup.batch_size) / NODES * NODES
 }
 
@@ -46,11 +46,12 @@ pub(crate) struct LineStep {
     follows_noise: bool,
     /// h: how far ahead the line is measured, in the units of the gains.
     reach: f64,
-    /// This iteration's line.
-    line: Option<Line>,
+    /// This iteration's line, and the id of its latest batch.
+    line: Line,
+    own_batch: u64,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 struct Line {
     /// u, of length one.
     direction: Vec<f64>,
@@ -164,19 +165,21 @@ impl Stage for LineStep {
     }
 
     fn plan(&mut self, run: &mut Run, batch: &mut Batch) {
-        if self.line.is_none() {
+        if batch.id() != self.own_batch {
+            self.line = Line::new(run, batch);
             let first = if self.reach == 0.0 { run.typical_step() } else { self.reach };
             self.reach = first.max(least_reach(run));
         }
-        let line = self.line.get_or_insert_with(|| Line::new(run, batch));
+        let line = &mut self.line;
         let nodes = line.place_nodes(run, self.reach);
         batch.begin();
+        self.own_batch = batch.id();
         let repeats = (line.points.min(run.remaining) / NODES).max(1);
         (0..repeats).for_each(|_| push_nodes(run, &nodes, batch));
     }
 
     fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
-        let Some(line) = &mut self.line else { return Verdict::Reject };
+        let line = &mut self.line;
         line.attempts += 1;
         let may_repeat = line.attempts < MOST_ATTEMPTS && run.remaining >= line.points;
         let centre = Line::tally(batch, usize::from(line.nodes[0] < 0.0));
@@ -196,7 +199,8 @@ impl Stage for LineStep {
             let deviation = parabola.noise.min(NOISE_OVER_CENTRE * centre.deviation());
             run.observe_noise(deviation, parabola.freedom);
         }
-        let share = parabola.bottom(run.noise.max(parabola.noise), SIGNIFICANT);
+        let noise = run.noise.max(parabola.noise);
+        let share = parabola.bottom(noise, SIGNIFICANT);
         let (reach, least) = (self.reach, least_reach(run));
         let is_wide = reach > REACH_PER_STEP * least;
         let too_wide = is_wide && share < 1.0 / REACH_CHANGE;
@@ -217,10 +221,6 @@ impl Stage for LineStep {
         }
         // On a short line the step may bend along a constraint, and so lands on it.
         propose(run, &line.direction, reach * share)
-    }
-
-    fn commit(&mut self, _run: &mut Run, _verdict: Verdict) {
-        self.line = None;
     }
 
     fn save(&self) -> Vec<u8> {

@@ -10,8 +10,8 @@ use crate::psp::{blocks_for_tolerance, require_noise};
 use crate::vector::{keep_inside, norm};
 
 /// Without a tolerance, the error may be this share of the last gradient's length. A gradient that
-/// is all noise then makes the rounds grow by a half.
-const RELATIVE_ERROR: f64 = 0.8;
+/// is mostly noise then makes the rounds grow.
+const RELATIVE_ERROR: f64 = 0.5;
 /// A gradient takes at most one part in this many of the budget, even if it must then leave out
 /// some directions.
 const BUDGET_PARTS: usize = 8;
@@ -93,8 +93,8 @@ impl MeasureGradient {
         let filled = (2 * rounds).next_multiple_of(run.setup.batch_size) / 2;
         let later = if self.gradients == 1 { line_points(run, filled) } else { 0 };
         let room = run.remaining.saturating_sub(later.min(run.remaining / 2)) / per_round;
-        // A last gradient of only a few directions would be of less use than none.
-        filled.min(room).max(rounds.min(p).div_ceil(2))
+        // A last gradient that is much rougher than those before it would do harm.
+        filled.min(room).max(if run.iteration == 0 { 1 } else { filled.div_ceil(2) })
     }
 }
 

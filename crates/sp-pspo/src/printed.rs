@@ -16,8 +16,10 @@ const DISTANCE: f64 = 1.0;
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct PrintedStep {
     memory: Memory,
-    /// M of this iteration's gradient, once it has been read from that gradient's batch.
-    rounds: Option<usize>,
+    /// M of this iteration's gradient.
+    rounds: usize,
+    /// The id of the batch that this stage planned last.
+    own_batch: u64,
     pair: GradientPair,
 }
 
@@ -35,7 +37,11 @@ impl Stage for PrintedStep {
     }
 
     fn plan(&mut self, run: &mut Run, batch: &mut Batch) {
-        let psp = Psp::printed(*self.rounds.get_or_insert(batch.len() - 1));
+        if batch.id() != self.own_batch {
+            self.rounds = batch.len() - 1;
+        }
+        self.own_batch = batch.id() + 1;
+        let psp = Psp::printed(self.rounds);
         if self.memory.ascent.is_empty() {
             batch.begin();
             return Psp::printed(1).plan(&mut run.probe(run.probe_width()).0, batch);
@@ -52,15 +58,11 @@ impl Stage for PrintedStep {
             self.memory.advance(&first, f64::NEG_INFINITY);
             return Verdict::Again;
         }
-        let curvature = self.pair.curvature(run, Psp::printed(batch.len() / 2 - 1), batch);
+        let curvature = self.pair.curvature(run, Psp::printed(self.rounds), batch);
         self.memory.advance(&run.gradient, f64::NEG_INFINITY);
         // The paper's Ĥ divides by each entry of the direction, so dᵀĤd is p times the curvature.
         let length = -self.pair.slope / (run.dimension() as f64 * curvature);
         propose(run, &self.pair.direction, length)
-    }
-
-    fn commit(&mut self, _run: &mut Run, _verdict: Verdict) {
-        self.rounds = None;
     }
 
     fn save(&self) -> Vec<u8> {
