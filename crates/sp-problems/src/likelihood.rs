@@ -18,8 +18,7 @@ const MAX_DIMENSION: usize = 200;
 /// Scoring gains a digit or more in each round, so this is far more than it needs.
 const MAX_SCORING_ROUNDS: usize = 200;
 const SCORING_TOLERANCE: f64 = 1e-10;
-/// One logarithm serves a product of this many variances, which cannot overflow below 1e38 each.
-const FACTORS_PER_LOGARITHM: usize = 8;
+const SAFE_PRODUCTS: std::ops::Range<f64> = 1e-300..1e300;
 
 /// L(θ) = Σᵢ log det(Σ + Pᵢ) + xᵢᵀ(Σ + Pᵢ)⁻¹xᵢ, with Σ = diag(θ).
 ///
@@ -99,7 +98,10 @@ impl Likelihood {
         if theta.len() != self.dimension() {
             return f64::NAN;
         }
-        self.observations.iter().map(|observation| observation.loss(theta)).sum()
+        let mut determinant = LogProduct { logarithm: 0.0, product: 1.0 };
+        let distance: f64 =
+            self.observations.iter().map(|o| o.distance(theta, &mut determinant)).sum();
+        distance + determinant.logarithm + libm::log(determinant.product)
     }
 
     /// The variances of greatest likelihood for these data.
@@ -124,19 +126,26 @@ fn draw_observation(dimension: usize, rng: &mut Generator) -> (Vec<f64>, Vec<Vec
 }
 
 impl Observation {
-    fn loss(&self, theta: &[f64]) -> f64 {
+    /// xᵀC⁻¹x, where C = Σ + P. It multiplies `determinant` by det C.
+    fn distance(&self, theta: &[f64], determinant: &mut LogProduct) -> f64 {
         match &self.error {
-            Covariance::Diagonal(variances) => diagonal_loss(theta, variances, &self.x),
+            Covariance::Diagonal(variances) => {
+                let term = |((theta, variance), x): ((&f64, &f64), &f64)| {
+                    determinant.multiply(theta + variance);
+                    x * x / (theta + variance)
+                };
+                theta.iter().zip(variances).zip(&self.x).map(term).sum()
+            }
             Covariance::Full(error) => {
                 let factor = cholesky(error, theta);
                 let whitened = solve_lower(&factor, &self.x);
-                let log_root: f64 = factor.iter().map(|row| libm::log(row[row.len() - 1])).sum();
-                2.0 * log_root + dot(&whitened, &whitened)
+                factor.iter().for_each(|row| determinant.multiply(square(row[row.len() - 1])));
+                dot(&whitened, &whitened)
             }
         }
     }
 
-    /// (C⁻¹)ⱼⱼ and (C⁻¹x)ⱼ for each j, where C = Σ + P.
+    /// (C⁻¹)ⱼⱼ and (C⁻¹x)ⱼ for each j.
     fn precisions(&self, theta: &[f64]) -> Vec<(f64, f64)> {
         let components = 0..theta.len();
         match &self.error {
@@ -158,24 +167,24 @@ impl Observation {
     }
 }
 
-fn diagonal_loss(theta: &[f64], variances: &[f64], x: &[f64]) -> f64 {
-    let group = FACTORS_PER_LOGARITHM;
-    let mut loss = 0.0;
-    for ((theta, variances), x) in
-        theta.chunks(group).zip(variances.chunks(group)).zip(x.chunks(group))
-    {
-        let mut determinant = 1.0;
-        for ((theta, variance), x) in theta.iter().zip(variances).zip(x) {
-            let total = theta + variance;
-            if total <= 0.0 {
-                return f64::NAN;
-            }
-            determinant *= total;
-            loss += x * x / total;
+/// ln of a product of positive factors, with one logarithm for as many of them as a float can hold.
+/// The logarithms would otherwise take most of a measurement's time.
+struct LogProduct {
+    logarithm: f64,
+    product: f64,
+}
+
+impl LogProduct {
+    /// A factor that is not positive makes the result NaN.
+    fn multiply(&mut self, factor: f64) {
+        let product = self.product * factor;
+        if SAFE_PRODUCTS.contains(&product) {
+            self.product = product;
+        } else {
+            self.logarithm += libm::log(self.product) + libm::log(factor);
+            self.product = 1.0;
         }
-        loss += libm::log(determinant);
     }
-    loss
 }
 
 /// The Cholesky factor of `error` + diag(`theta`), which holds NaN if there is none. It is written

@@ -1,0 +1,193 @@
+//! Figures 14 to 16: identifying the Lorenz system while it runs.
+
+use std::cell::RefCell;
+
+use sp_adaptive::Reset;
+use sp_core::{Gains, Method, Space, StoppingRules};
+use sp_problems::Lorenz;
+
+use super::{PROBE_WIDTH, lorenz_tables};
+use crate::lab::{Lab, Trial, follow, grid, position_of_least};
+use crate::report::{Axis, Figure, Mark, Panel, Sample, Series, number};
+use crate::{Claim, Page};
+
+const STEPS: usize = 4000;
+/// Six times the paper's twenty, so that its statistics can be given a range.
+const RUNS: usize = 120;
+const FIRST_STEPS: [f64; 6] = [0.001, 0.01, 1.0, 10.0, 100.0, 1000.0];
+/// The δ of Tables 1 and 2.
+const PLAIN_FIRST_STEP: f64 = 10.0;
+const ADAPTIVE_FIRST_STEP: f64 = 100.0;
+/// The width at which the bias of converged runs comes down to the paper's median.
+const FITTED_WIDTH: f64 = 0.05;
+/// Figure 15 draws one state in this many.
+const THINNING: usize = 3;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Variant {
+    Plain,
+    Printed,
+    Fresh,
+    FreshAndNarrow,
+}
+
+impl Variant {
+    pub(super) fn label(self) -> &'static str {
+        match self {
+            Self::Plain => "SPSA",
+            Self::Printed => "A_SPSA as printed",
+            Self::Fresh => "A_SPSA, measured afresh",
+            Self::FreshAndNarrow => "A_SPSA, measured afresh, c = 0.05",
+        }
+    }
+
+    fn identify(self, first_step: f64, trial: Trial) -> Estimate {
+        let width = if self == Self::FreshAndNarrow { FITTED_WIDTH } else { PROBE_WIDTH };
+        let method = Method::spsa().gains(Gains::practical().first_step(first_step).c(width));
+        let method = match self {
+            Self::Plain => method,
+            Self::Printed => method.with(Reset::new()),
+            Self::Fresh | Self::FreshAndNarrow => method.with(Reset::new().drifting()),
+        };
+        let space = Space::new().bounds([Lorenz::DOMAIN.into_inner()]).clip_iterate_only();
+        let engine = trial.engine(Lorenz::random_start(trial.problem_seed()), method, |run| {
+            run.space(space).stopping(StoppingRules::new().iterations(STEPS))
+        });
+        let system = RefCell::new(Lorenz::new());
+        let x = follow(
+            engine,
+            |x| system.borrow().loss(x),
+            |engine| {
+                if engine.iterations() > 0 {
+                    system.borrow_mut().advance();
+                }
+            },
+        );
+        [x[0], x[1], x[2], system.borrow().loss(&x)]
+    }
+}
+
+/// s, r, b, and the last prediction error.
+pub(super) type Estimate = [f64; 4];
+pub(super) const LOSS: usize = 3;
+
+/// The runs of one variant with one δ.
+pub(super) struct Outcome {
+    pub(super) variant: Variant,
+    pub(super) first_step: f64,
+    pub(super) estimates: Vec<Estimate>,
+}
+
+impl Outcome {
+    pub(super) fn sample(&self, quantity: usize) -> Sample {
+        self.estimates.iter().map(|estimate| estimate[quantity]).collect()
+    }
+}
+
+pub(super) fn build(lab: &Lab<'_>, page: &mut Page) {
+    let mut cases = grid(&[Variant::Plain, Variant::Printed, Variant::Fresh], &FIRST_STEPS);
+    cases.push((Variant::FreshAndNarrow, ADAPTIVE_FIRST_STEP));
+    let runs =
+        lab.sweep("Lorenz", &cases, RUNS, |&(variant, step), trial| variant.identify(step, trial));
+    let outcome = |((variant, first_step), estimates)| Outcome { variant, first_step, estimates };
+    let outcomes: Vec<_> = cases.into_iter().zip(runs).map(outcome).collect();
+    let (sweeps, narrow) = outcomes.as_chunks::<{ FIRST_STEPS.len() }>();
+    let steps = [PLAIN_FIRST_STEP, ADAPTIVE_FIRST_STEP, ADAPTIVE_FIRST_STEP];
+    let at = |i: usize| sweeps[i].iter().find(|outcome| outcome.first_step == steps[i]);
+    let chosen = [0, 1, 2].map(|i| at(i).expect("the tables' δ are among those swept"));
+
+    page.section(
+        "The Lorenz system",
+        "The loss is the error of predicting one time step, so it changes at each iteration, and \
+         the start's loss, which A_SPSA measures once, goes stale. \"Measured afresh\" is our \
+         variant, `Reset::drifting`: it measures the start and the best point again in each \
+         iteration, which doubles the measurements.",
+    );
+    page.settings(
+        "4000 steps of 0.005 from (2, 3, 4), starts in [0, 500]³, six values of δ.",
+        &format!("c = 0.2 and the gains of the test functions; {RUNS} runs in place of 20."),
+        "c = 0.05, in the one row that says so, to the paper's median.",
+    );
+    page.figure(losses_by_first_step(sweeps));
+    page.table(lorenz_tables::summary(&[&chosen[..], &[&narrow[0]]].concat()));
+    trajectory(chosen[1], page);
+    page.figure(parameters(chosen));
+    lorenz_tables::quartiles(chosen[0], chosen[1]).into_iter().for_each(|table| page.table(table));
+    page.claim(best_first_steps(&sweeps[0], &sweeps[1]));
+    lorenz_tables::claims(chosen[0], chosen[1], chosen[2]).into_iter().for_each(|c| page.claim(c));
+}
+
+fn losses_by_first_step(sweeps: &[[Outcome; 6]]) -> Figure {
+    let series = sweeps.iter().map(|sweep| {
+        let samples = sweep.iter().enumerate().map(|(i, outcome)| (i as f64, outcome.sample(LOSS)));
+        Series::samples(sweep[0].variant.label(), Mark::Boxes, samples)
+    });
+    let (x, y) = (Axis::names("δ (first step)", FIRST_STEPS), Axis::log("last prediction error"));
+    let caption = "**Figure 14:** the prediction error after 4000 iterations.";
+    Figure::new("figure-14", caption, 1, [Panel::new("Lorenz system", x, y, series)])
+}
+
+fn best_first_steps(plain: &[Outcome], printed: &[Outcome]) -> Claim {
+    let [plain, printed] = [plain, printed].map(|sweep| {
+        FIRST_STEPS[position_of_least(sweep.iter().map(|outcome| outcome.sample(LOSS).median()))]
+    });
+    Claim::new(
+        "Lorenz: SPSA is best at a middling δ, and A_SPSA at a large one",
+        "the least median is at δ = 10 for SPSA, and at δ ≥ 100 for A_SPSA",
+        [plain == PLAIN_FIRST_STEP, printed >= ADAPTIVE_FIRST_STEP],
+    )
+    .found(format!("δ = {plain} and {printed}"))
+}
+
+/// Figure 15, from the run that ended with the least error.
+fn trajectory(printed: &Outcome, page: &mut Page) {
+    let best = printed.estimates[position_of_least(printed.estimates.iter().map(|e| e[LOSS]))];
+    let [target, identified] = [Lorenz::TRUTH, [best[0], best[1], best[2]]].map(|parameters| {
+        let next = |&state: &[f64; 3]| Some(Lorenz::predict(state, parameters));
+        std::iter::successors(Some(Lorenz::new().state()), next).take(STEPS + 1).collect::<Vec<_>>()
+    });
+    let paths = |point: fn(usize, &[f64; 3]) -> (f64, f64)| {
+        [("target", &target), ("identified", &identified)].map(|(label, path)| {
+            let points = path.iter().enumerate().step_by(THINNING).map(|(k, x)| point(k, x));
+            Series::values(label, Mark::Line, points)
+        })
+    };
+    let panels = [
+        Panel::new(
+            "The attractor",
+            Axis::linear("x₁"),
+            Axis::linear("x₃"),
+            paths(|_, x| (x[0], x[2])),
+        ),
+        Panel::new(
+            "Over time",
+            Axis::linear("time"),
+            Axis::linear("x₁"),
+            paths(|k, x| (k as f64 * Lorenz::TIME_STEP, x[0])),
+        ),
+    ];
+    let caption = "**Figure 15:** the true system, and the one from A_SPSA's most accurate run.";
+    page.figure(Figure::new("figure-15", caption, 2, panels));
+
+    let apart = |(a, b): (&[f64; 3], &[f64; 3])| (0..3).any(|i| (a[i] - b[i]).abs() > 1.0);
+    let parting = target.iter().zip(&identified).position(apart);
+    let claim = Claim::new(
+        "Lorenz: the identified system follows the true one",
+        "each coordinate stays within 1 until time 10, and until time 20",
+        [STEPS / 2, STEPS].map(|end| parting.is_none_or(|step| step > end)),
+    );
+    let time = |step: usize| {
+        format!("chaos parts them at time {}", number(step as f64 * Lorenz::TIME_STEP))
+    };
+    page.claim(claim.found(parting.map(time).unwrap_or_default()));
+}
+
+fn parameters(chosen: [&Outcome; 3]) -> Figure {
+    let panels = chosen.map(|outcome| {
+        let boxes = (0..LOSS).map(|i| (i as f64, outcome.sample(i)));
+        let series = Series::samples(outcome.variant.label(), Mark::Boxes, boxes);
+        let x = Axis::names("parameter (true value)", ["s (10)", "r (28)", "b (8/3)"]);
+        Panel::new(&format!("δ = {}", outcome.first_step), x, Axis::linear("estimate"), [series])
+    });
+    Figure::new("figure-16", "**Figure 16:** the identified parameters.", 3, panels)
+}
