@@ -1,9 +1,8 @@
-//! What the second-order methods share: they follow the noise as they go, fit their probe width to
-//! it, and back away from failures.
+//! What the second-order methods share: they follow the noise as they go, and fit their probe
+//! width to it.
 
-use crate::Batch;
 use crate::run::Run;
-use crate::stage::{Settings, Verdict};
+use crate::stage::Settings;
 
 /// The first width in typical steps, with noise and without.
 const FIRST_WIDTH: (f64, f64) = (0.5, 0.05);
@@ -17,10 +16,6 @@ const WIDTH_PER_DISTANCE: f64 = 0.2;
 const RISE_OVER_NOISE: f64 = 10.0;
 /// The most that one measurement of the rise changes the width.
 const WIDTH_CHANGE: f64 = 2.0;
-/// Probes are too wide when less than this share of their pairs can be measured.
-const LEAST_WHOLE_PAIRS: f64 = 0.25;
-const LEAST_CAUTION: f64 = 1e-4;
-const RECOVERY: f64 = 1.25;
 
 impl Run {
     /// How often to measure the start for a first estimate of the noise.
@@ -43,7 +38,7 @@ impl Run {
     /// How far the iterate lies from the start, in the units of the gains.
     pub fn travelled(&self) -> f64 {
         let moves = (0..self.dimension()).map(|i| (self.x[i] - self.setup.start[i]) / self.unit(i));
-        moves.map(|d| d * d).sum::<f64>().sqrt()
+        moves.map(|d| d * d).sum::<f64>().min(f64::MAX).sqrt()
     }
 
     /// The widest that `fit_width_to_noise` makes the probes.
@@ -75,27 +70,6 @@ impl Run {
         let change = f64::max(change.min(WIDTH_CHANGE), 1.0 / WIDTH_CHANGE);
         self.c =
             (self.c * change).min(self.widest_probe()).max(WIDTH_RANGE.0 * self.typical_step());
-    }
-
-    /// Narrows the probes while few pairs of `batch` can be measured, and widens them again after.
-    pub fn heed_failures(&mut self, batch: &Batch) {
-        let pairs = batch.losses().chunks_exact(2);
-        let least = LEAST_WHOLE_PAIRS * pairs.len() as f64;
-        let whole = pairs.filter(|pair| !(pair[0] - pair[1]).is_nan()).count() as f64;
-        let change = if whole < least { 1.0 / WIDTH_CHANGE } else { RECOVERY };
-        self.caution = (self.caution * change).clamp(LEAST_CAUTION, 1.0);
-    }
-
-    /// Ends an iteration that gave no estimate. If nothing in `batch` could be measured, the run
-    /// returns to the previous iterate.
-    pub fn give_up_iteration(&mut self, batch: &Batch) -> Verdict {
-        if batch.rows().lowest().is_some() { Verdict::Reject } else { self.step_back() }
-    }
-
-    /// Returns to the previous iterate, which `next` holds until a stage proposes a new one.
-    pub fn step_back(&mut self) -> Verdict {
-        self.x.copy_from_slice(&self.next);
-        Verdict::Restart
     }
 
     /// The user's `first_step`.

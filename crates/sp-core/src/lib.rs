@@ -54,6 +54,7 @@ pub mod internal {
     pub use crate::codec::{decode, encode};
     pub use crate::engine::History;
     pub use crate::error::{require, require_length, require_positive};
+    pub use crate::first_order::Retreat;
     #[cfg(feature = "linalg")]
     pub use crate::linalg::{Cholesky, SymmetricEigen, gram, product};
     pub use crate::probe::Probe;

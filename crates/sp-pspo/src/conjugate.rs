@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use sp_core::internal::{Run, Slot, Stage, Verdict, decode, encode};
 use sp_core::{Batch, Error};
 
-use crate::vector::dot;
+use crate::vector::{against, dot};
 
 /// What one conjugate direction hands to the next.
 #[derive(Default, Serialize, Deserialize)]
@@ -46,9 +46,9 @@ impl Stage for Conjugate {
             self.0.ascent.clear();
         }
         self.0.advance(&run.gradient, 0.0);
-        let ascent = &self.0.ascent;
-        let share = dot(&run.gradient, ascent) / dot(ascent, ascent).max(f64::MIN_POSITIVE);
-        run.gradient.iter_mut().zip(ascent).for_each(|(g, ascent)| *g = share * ascent);
+        let direction = against(&self.0.ascent);
+        let slope = dot(&run.gradient, &direction);
+        run.gradient.iter_mut().zip(direction).for_each(|(g, entry)| *g = slope * entry);
         Verdict::Continue
     }
 

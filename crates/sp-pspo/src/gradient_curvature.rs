@@ -6,7 +6,7 @@ use sp_core::{Batch, Error};
 
 use crate::least_squares::solve_normal_equations;
 use crate::line::{SIGNIFICANT, propose};
-use crate::vector::{along, dot, norm};
+use crate::vector::{against, along, dot};
 use crate::{Blocks, Psp};
 
 /// Two gradients on a line through the iterate, measured as one batch.
@@ -28,8 +28,7 @@ impl GradientPair {
         ascent: &[f64],
         distance: f64,
     ) -> Self {
-        let length = norm(ascent).max(f64::MIN_POSITIVE);
-        let direction: Vec<f64> = ascent.iter().map(|entry| -entry / length).collect();
+        let direction = against(ascent);
         let mut centres = [distance, -distance].map(|offset| along(run, &direction, offset));
         batch.begin();
         for (centre, design) in centres.iter_mut().zip(designs) {

@@ -4,7 +4,7 @@
 //! rank. So too few directions, failed measurements and projected probes need no cases of their
 //! own, and nothing of size p² is formed. Whole orthogonal blocks take one pass.
 
-use crate::vector::{add_scaled, dot};
+use crate::vector::{add_scaled, dot, largest};
 
 /// A solve ends when its normal equations hold to this share, which is above rounding error...
 const TOLERANCE: f64 = 1e-11;
@@ -13,9 +13,7 @@ const MOST_PASSES: usize = 100;
 
 /// The g of least norm that minimises Σ (dᵀg − rise)² over the rows d of `design`.
 pub(crate) fn fit_slopes(design: &[f64], rises: &[f64], p: usize) -> Vec<f64> {
-    // Dividing by the largest rise keeps the squares finite in any unit of the loss.
-    let size = rises.iter().fold(f64::MIN_POSITIVE, |most, rise| rise.abs().max(most));
-    let mut moments = vec![0.0; p];
+    let (size, mut moments) = (largest(rises), vec![0.0; p]);
     design.chunks(p).zip(rises).for_each(|(row, rise)| add_scaled(&mut moments, rise / size, row));
     solve_normal_equations(design, moments).into_iter().map(|slope| slope * size).collect()
 }

@@ -1,11 +1,12 @@
 //! The default step: to the bottom of a parabola through three points on the search line.
 
+use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use sp_core::internal::{Run, Slot, Stage, Tally, Verdict, decode, encode};
 use sp_core::{Batch, Error};
 
 use crate::parabola::{NODES, Parabola};
-use crate::vector::{along, keep_inside, norm};
+use crate::vector::{against, along, keep_inside};
 
 /// Curvature below this many standard errors is taken to be that large, which shortens the step.
 pub(crate) const SIGNIFICANT: f64 = 2.0;
@@ -20,6 +21,8 @@ const REACH_CHANGE: f64 = 8.0;
 const REACH_PER_STEP: f64 = 2.0;
 /// The most that the line's scatter counts for, over the scatter at the iterate itself.
 const NOISE_OVER_CENTRE: f64 = 3.0;
+/// On a loss without a bottom, this keeps the points finite.
+const LONGEST_REACH: f64 = 1e150;
 /// How far behind the iterate a node may go, as shares of the reach, where a constraint is near.
 const SHARES_BEHIND: [f64; 3] = [1.0, 0.5, 0.25];
 
@@ -32,7 +35,7 @@ pub(crate) fn line_points(run: &Run, rounds: usize) -> usize {
 
 /// Proposes the point `length` along `direction`, moved inside the constraints.
 pub(crate) fn propose(run: &mut Run, direction: &[f64], length: f64) -> Verdict {
-    let next = along(run, direction, length);
+    let next = along(run, direction, length * run.step_factor);
     if next.iter().any(|x| !x.is_finite()) {
         return Verdict::Reject;
     }
@@ -81,9 +84,8 @@ fn least_reach(run: &Run) -> f64 {
 
 impl Line {
     fn new(run: &Run, gradient_batch: &Batch) -> Self {
-        let length = norm(&run.gradient).max(f64::MIN_POSITIVE);
         Self {
-            direction: run.gradient.iter().map(|ascent| -ascent / length).collect(),
+            direction: against(&run.gradient),
             probe_level: gradient_batch.losses().iter().copied().collect::<Tally>().mean(),
             points: line_points(run, gradient_batch.len() / 2),
             attempts: 0,
@@ -144,7 +146,6 @@ impl Line {
 /// Adds the nodes under one seed. An integer is rounded up or down by one draw for all of them,
 /// which makes its mean loss that of a straight line between whole numbers.
 fn push_nodes(run: &mut Run, nodes: &[Vec<f64>; NODES], batch: &mut Batch) {
-    use rand::RngExt;
     let seed = run.fresh_seed();
     let integers = run.setup.space.integer_positions();
     let shifts: Vec<f64> = integers.iter().map(|_| run.rng.random()).collect();
@@ -185,7 +186,9 @@ impl Stage for LineStep {
         let centre = Line::tally(batch, usize::from(line.nodes[0] < 0.0));
         let level = centre.mean();
         if level.is_nan() {
-            return run.step_back();
+            // `next` still holds the previous iterate, which could be measured.
+            run.x.copy_from_slice(&run.next);
+            return Verdict::Restart;
         }
         let Some(parabola) = Parabola::fit(line.nodes, batch.losses()) else {
             line.ahead_only |= Line::tally(batch, 0).count() == 0;
@@ -204,7 +207,7 @@ impl Stage for LineStep {
         let (reach, least) = (self.reach, least_reach(run));
         let is_wide = reach > REACH_PER_STEP * least;
         let too_wide = is_wide && share < 1.0 / REACH_CHANGE;
-        self.reach = line.next_reach(reach, share, too_wide).max(least);
+        self.reach = line.next_reach(reach, share, too_wide).min(LONGEST_REACH).max(least);
         if may_repeat && (too_wide || (share > REACH_PER_STEP && !line.is_cut_short(run, reach))) {
             return Verdict::Again;
         }

@@ -1,7 +1,9 @@
 //! The first batch of an iteration: how many rounds, and the gradient that they give.
 
 use serde::{Deserialize, Serialize};
-use sp_core::internal::{Run, Settings, Slot, Stage, Verdict, decode, encode, require_positive};
+use sp_core::internal::{
+    Retreat, Run, Settings, Slot, Stage, Verdict, decode, encode, require_positive,
+};
 use sp_core::{Batch, Error, Estimator};
 
 use crate::Psp;
@@ -16,7 +18,9 @@ const RELATIVE_ERROR: f64 = 0.5;
 /// some directions.
 const BUDGET_PARTS: usize = 8;
 /// Noise adds no rounds beyond this many, so that memory does not grow with the run.
-const MOST_ROUNDS_FOR_NOISE: usize = 1024;
+const MOST_ROUNDS_FOR_NOISE: usize = 256;
+/// Past that the steps shrink instead, with the exponent that SPSA's do.
+const STEP_DECAY: f64 = 0.602;
 /// The most numbers (rounds × parameters) in a gradient whose size the user did not fix: 64 MiB.
 const MOST_VALUES: usize = 1 << 23;
 
@@ -53,6 +57,9 @@ struct State {
     length: Option<f64>,
     /// The points asked for so far, which with `Run::remaining` give the size of the run.
     spent: usize,
+    /// For about how many iterations noise has called for more rounds than a batch may hold.
+    swamped: f64,
+    retreat: Retreat,
 }
 
 impl MeasureGradient {
@@ -67,22 +74,38 @@ impl MeasureGradient {
 
     /// The estimator of the coming iteration.
     fn estimator(&self, run: &Run) -> Psp {
-        let p = run.dimension();
-        let (error, most) = match self.rounds {
+        let rounds = match self.rounds {
             Rounds::Fixed { first, growth } => {
-                let rounds = growth.saturating_mul(run.iteration).saturating_add(first);
-                return Psp { rounds, ..self.psp };
+                growth.saturating_mul(run.iteration).saturating_add(first)
             }
-            Rounds::Absolute(error) => (error, usize::MAX),
+            Rounds::Absolute(error) => self.affordable(run, self.rounds_for(run, error)),
             Rounds::Relative => {
-                let length = self.state.length.unwrap_or(f64::INFINITY);
-                (RELATIVE_ERROR * length, MOST_ROUNDS_FOR_NOISE)
+                let wanted = self.rounds_for(run, self.relative_error());
+                self.affordable(run, wanted.min(most_rounds_for_noise(run)))
             }
         };
-        let ratio = run.noise / run.probe_width() / error;
+        Psp { rounds, ..self.psp }
+    }
+
+    fn relative_error(&self) -> f64 {
+        RELATIVE_ERROR * self.state.length.unwrap_or(f64::INFINITY)
+    }
+
+    /// The rounds of the fewest whole blocks that keep to this `error`.
+    fn rounds_for(&self, run: &Run, error: f64) -> usize {
+        let (p, ratio) = (run.dimension(), run.noise / run.probe_width() / error);
         let blocks = blocks_for_tolerance(self.psp.blocks.unwrap_or_default(), p, ratio);
-        let wanted = ((blocks.ceil() as usize).saturating_mul(p)).min(most).max(p);
-        Psp { rounds: self.affordable(run, wanted), ..self.psp }
+        (blocks.ceil() as usize).max(1).saturating_mul(p)
+    }
+
+    /// Shortens the step while even the largest batch leaves the gradient mostly noise.
+    fn settle(&mut self, run: &mut Run) {
+        let is_largest = matches!(self.rounds, Rounds::Relative)
+            && self.state.rounds >= most_rounds_for_noise(run);
+        let is_noise = self.rounds_for(run, self.relative_error()) > self.state.rounds;
+        let swamped = &mut self.state.swamped;
+        *swamped = if is_largest && is_noise { *swamped + 1.0 } else { *swamped / 2.0 };
+        run.step_factor *= libm::pow(swamped.max(1.0), -STEP_DECAY);
     }
 
     /// `wanted` rounds, cut to the budget and the memory, and raised to fill whole batches.
@@ -96,6 +119,10 @@ impl MeasureGradient {
         // A last gradient that is much rougher than those before it would do harm.
         filled.min(room).max(if run.iteration == 0 { 1 } else { filled.div_ceil(2) })
     }
+}
+
+fn most_rounds_for_noise(run: &Run) -> usize {
+    MOST_ROUNDS_FOR_NOISE.max(run.dimension())
 }
 
 impl Stage for MeasureGradient {
@@ -136,12 +163,17 @@ impl Stage for MeasureGradient {
     fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
         let psp = Psp { rounds: self.state.rounds, ..self.psp };
         let fitted = psp.fit(&run.probe(self.state.width).0, batch.rows());
-        run.heed_failures(batch);
-        let Some(gradient) = fitted else { return run.give_up_iteration(batch) };
+        let Some(gradient) = fitted else {
+            // The next try takes few rounds, so that an outage wastes little.
+            self.state.length = None;
+            return self.state.retreat.gradient_lost(run, batch);
+        };
+        self.state.retreat.gradient_measured(run);
         let mut descent: Vec<f64> =
             gradient.iter().enumerate().map(|(i, g)| -g * run.unit(i)).collect();
         keep_inside(run, &mut descent, self.state.width);
         self.state.length = Some(norm(&descent));
+        self.settle(run);
         run.gradient.iter_mut().zip(descent).for_each(|(g, descent)| *g = -descent);
         Verdict::Continue
     }

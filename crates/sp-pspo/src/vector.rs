@@ -6,8 +6,20 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+/// A divisor that keeps the squares of `a` finite in any unit of the loss.
+pub(crate) fn largest(a: &[f64]) -> f64 {
+    a.iter().fold(f64::MIN_POSITIVE, |most, entry| entry.abs().max(most))
+}
+
 pub(crate) fn norm(a: &[f64]) -> f64 {
-    dot(a, a).sqrt()
+    let size = largest(a);
+    size * a.iter().map(|entry| (entry / size) * (entry / size)).sum::<f64>().sqrt()
+}
+
+/// The direction of length one that is opposite to `a`; zero if that has no direction.
+pub(crate) fn against(a: &[f64]) -> Vec<f64> {
+    let length = norm(a);
+    a.iter().map(|entry| if length.is_normal() { -entry / length } else { 0.0 }).collect()
 }
 
 /// Adds `factor` times `source` to `target`.

@@ -60,7 +60,7 @@ impl Hessian {
         Some(Self { size: 1.0, ..hessian })
     }
 
-    pub(super) fn dimension(&self) -> usize {
+    fn dimension(&self) -> usize {
         self.root.nrows()
     }
 

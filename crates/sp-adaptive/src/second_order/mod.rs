@@ -2,6 +2,7 @@
 
 mod evidence;
 mod hessian;
+mod iteration;
 mod newton;
 mod quadruple;
 mod stage;

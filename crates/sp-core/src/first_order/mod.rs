@@ -9,4 +9,5 @@ mod step;
 pub(crate) use calibrate::Calibrate;
 pub(crate) use measure::Measure;
 pub(crate) use opening::MeasureStart;
+pub use retreat::Retreat;
 pub(crate) use step::GainStep;

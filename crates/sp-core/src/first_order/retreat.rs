@@ -16,7 +16,7 @@ const RECOVERY: f64 = 1.1;
 
 /// Tells a failing region from bad luck, and then moves away with shorter steps and probes.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Retreat {
+pub struct Retreat {
     failed_in_a_row: usize,
     lost_in_a_row: usize,
     /// Whether a gradient was measured since the last retreat.
@@ -24,8 +24,9 @@ pub(super) struct Retreat {
 }
 
 impl Retreat {
+    /// Lets steps and probes grow again.
     #[inline]
-    pub(super) fn gradient_measured(&mut self, run: &mut Run) {
+    pub fn gradient_measured(&mut self, run: &mut Run) {
         *self = Self { has_stepped: true, ..Self::default() };
         if run.caution < 1.0 {
             run.caution = (run.caution * RECOVERY).min(1.0);
@@ -34,7 +35,7 @@ impl Retreat {
 
     /// Ends an iteration whose `batch` gave no gradient.
     #[cold]
-    pub(super) fn gradient_lost(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
+    pub fn gradient_lost(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
         let measured = batch.rows().lowest();
         self.lost_in_a_row += 1;
         self.failed_in_a_row =

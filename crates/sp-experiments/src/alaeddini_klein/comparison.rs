@@ -102,7 +102,8 @@ pub(super) fn build(lab: &Lab<'_>, page: &mut Page) {
     page.section(
         "Figures 2 to 4: against SPSA",
         "The paper counts iterations, which is the time taken on enough workers. The right-hand \
-         panels count measurements, which is the cost.",
+         panels count measurements, which is the cost. A curve by iteration ends when a run has \
+         spent its measurements.",
     );
     page.settings(
         "f = ‖x − 1‖² in five dimensions, σ = 3, 100 iterations, 200 runs from random starts and 100 from one.",

@@ -105,7 +105,7 @@ impl Panel {
             .caption(&self.title, (FONT, 17))
             .margin(8)
             .x_label_area_size(42)
-            .y_label_area_size(60)
+            .y_label_area_size(66)
             .build_cartesian_2d(x, y)?;
         chart
             .configure_mesh()
@@ -144,8 +144,10 @@ fn draw_line(plot: &Plot<'_>, series: &Series, colour: RGBColor) -> Drawn {
     }
     let thin = series.mark == Mark::Guide || points.len() > MAX_POINTS_OF_THICK_LINE;
     let path: Vec<_> = points.iter().map(|point| (point.x, point.y)).collect();
-    plot.draw(&PathElement::new(path.clone(), colour.stroke_width(if thin { 1 } else { 2 })))?;
-    if series.mark == Mark::Dots {
+    if series.mark != Mark::Points {
+        plot.draw(&PathElement::new(path.clone(), colour.stroke_width(if thin { 1 } else { 2 })))?;
+    }
+    if matches!(series.mark, Mark::Dots | Mark::Points) {
         path.into_iter().try_for_each(|at| plot.draw(&Circle::new(at, 3, colour.filled())))?;
     }
     Ok(())

@@ -37,6 +37,8 @@ pub(crate) enum Mark {
     Line,
     /// A line with a dot at each point.
     Dots,
+    /// The dots alone, to set against a line.
+    Points,
     /// A grey line: a level curve, a bound or a start.
     Guide,
     /// A box from quartile to quartile at each point, with whiskers to the extremes.

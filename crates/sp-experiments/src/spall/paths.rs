@@ -57,8 +57,8 @@ pub(super) fn build(lab: &Lab<'_>, page: &mut Page) {
     );
     let series = LEVELS.map(level_curve).into_iter().chain([
         Series::values("SPSA", Mark::Dots, spsa[0].clone()),
-        Series::values("FDSA", Mark::Dots, fdsa[0].clone()),
-        Series::values("mean of 200 SPSA runs", Mark::Line, mean_path.clone()),
+        Series::values("FDSA", Mark::Line, fdsa[0].clone()),
+        Series::values("mean of 200 SPSA runs", Mark::Points, mean_path.clone()),
     ]);
     let panel =
         Panel::new("The first run of each method", Axis::linear("θ₁"), Axis::linear("θ₂"), series);

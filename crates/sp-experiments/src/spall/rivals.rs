@@ -1,6 +1,6 @@
 //! SPSA against simulated annealing and random search, each at its best on a grid.
 
-use sp_core::{Gains, Method, Space};
+use sp_core::{Method, Space};
 use sp_problems::TestFunction;
 
 use super::baselines::{Rule, walk};
@@ -18,6 +18,8 @@ const FUNCTIONS: [TestFunction; 5] = [
 const DIMENSION: usize = 20;
 const SIGMA: f64 = 1.0;
 const BUDGET: usize = 2000;
+/// SPSA's A: a tenth of its iterations.
+const STABILITY: f64 = 100.0;
 const TUNING_RUNS: usize = 7;
 const RUNS: usize = 40;
 
@@ -39,17 +41,25 @@ impl Rival {
         }
     }
 
-    /// The name of its second setting, and the values of both; the first is the first step.
-    fn choices(self) -> (&'static str, [f64; 4], [f64; 4]) {
+    /// Its two settings, with the values to try: sixteen pairs for each method.
+    fn choices(self) -> [(&'static str, &'static [f64]); 2] {
         match self {
-            Self::Spsa => ("c", [0.03, 0.1, 0.3, 1.0], [0.1, 0.3, 1.0, 3.0]),
-            Self::Annealing => ("first temperature", [0.5, 1.0, 2.0, 4.0], [0.3, 2.0, 15.0, 100.0]),
-            Self::Search => ("patience", [1.0, 2.0, 4.0, 8.0], [4.0, 16.0, 64.0, 256.0]),
+            Self::Spsa => [
+                ("first gain", &[1e-5, 3e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03]),
+                ("c", &[0.2, 1.0]),
+            ],
+            Self::Annealing => [
+                ("first step", &[0.5, 1.0, 2.0, 4.0]),
+                ("first temperature", &[0.3, 2.0, 15.0, 100.0]),
+            ],
+            Self::Search => {
+                [("first step", &[1.0, 2.0, 4.0, 8.0]), ("patience", &[4.0, 16.0, 64.0, 256.0])]
+            }
         }
     }
 
     fn settings(self) -> Vec<(f64, f64)> {
-        grid(&self.choices().1, &self.choices().2)
+        grid(self.choices()[0].1, self.choices()[1].1)
     }
 
     fn final_loss(self, function: TestFunction, (step, other): (f64, f64), trial: Trial) -> f64 {
@@ -60,7 +70,7 @@ impl Rival {
             Self::Annealing => Rule::Annealing { first_temperature: other },
             Self::Search => Rule::Search { patience: other as usize },
             Self::Spsa => {
-                let method = Method::spsa().gains(Gains::practical().first_step(step).c(other));
+                let method = Method::spsa().gains(super::gains(step, STABILITY, other));
                 let space = Space::new().bounds([function.domain().into_inner()]);
                 let mut engine = trial.engine(start, method, |run| run.space(space).budget(BUDGET));
                 return function.value(&engine.minimize(measure).x);
@@ -107,8 +117,8 @@ pub(super) fn build(lab: &Lab<'_>, page: &mut Page) {
          many refused moves as its patience.",
     );
     let grids = RIVALS.map(|rival| {
-        let (name, steps, others) = rival.choices();
-        format!("{}: first step in {steps:?}, {name} in {others:?}", rival.label())
+        let [first, second] = rival.choices().map(|(name, values)| format!("{name} in {values:?}"));
+        format!("{}: {first}, {second}", rival.label())
     });
     page.settings(
         "nothing; it reports the comparison in a sentence.",
@@ -119,7 +129,7 @@ pub(super) fn build(lab: &Lab<'_>, page: &mut Page) {
         row![
             function.name(),
             rival.label(),
-            format!("first step {step}, {} {other}", rival.choices().0),
+            format!("{} {step}, {} {other}", rival.choices()[0].0, rival.choices()[1].0),
             losses
         ]
     });

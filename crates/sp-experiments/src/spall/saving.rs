@@ -98,7 +98,10 @@ fn figure(runs: &[Vec<Vec<f64>>]) -> Figure {
                 let mean =
                     |k: usize| runs.iter().map(|errors| errors[k]).collect::<Sample>().mean();
                 let exact = |k: usize| exact_error(algorithm, p, SIGMA, k);
-                [curve(algorithm.label(), Mark::Dots, &mean), curve("formula", Mark::Guide, &exact)]
+                [
+                    curve(algorithm.label(), Mark::Points, &mean),
+                    curve("formula", Mark::Guide, &exact),
+                ]
             },
         );
         Panel::new(title, Axis::log(axis), Axis::log("mean squared error"), curves)

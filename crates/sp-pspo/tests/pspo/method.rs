@@ -74,9 +74,21 @@ fn its_batches_keep_32_workers_busy() {
 }
 
 #[test]
-fn batches_stop_growing_in_a_long_run() {
-    let sizes = batch_sizes(default_run([4.0; 2], 0).budget(200_000), 1.0);
-    assert_eq!(sizes.into_iter().max(), Some(2048));
+fn in_a_long_run_the_batches_stop_growing_and_the_answer_goes_on_improving() {
+    let sizes = batch_sizes(default_run([4.0; 4], 0).budget(100_000), 1.0);
+    assert_eq!(sizes.into_iter().max(), Some(512));
+    let bowl = Quadratic::sphere(4).unwrap();
+    let total_loss = |budget: usize| -> f64 {
+        let run = |seed| {
+            let method = Pspo::new().method().gains(Gains::constant().c(1.0));
+            let mut engine =
+                Engine::builder([4.0; 4], method).budget(budget).seed(seed).build().unwrap();
+            let mut noise = noise(1.0, seed);
+            bowl.value(&engine.minimize(|x| noise.apply(bowl.value(x))).x)
+        };
+        SEEDS.map(run).sum()
+    };
+    assert!(total_loss(100_000) < total_loss(5000) / 3.0);
 }
 
 #[test]
