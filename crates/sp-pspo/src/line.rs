@@ -6,7 +6,7 @@ use sp_core::internal::{Run, Slot, Stage, Tally, Verdict, decode, encode};
 use sp_core::{Batch, Error};
 
 use crate::parabola::{NODES, Parabola};
-use crate::vector::{against, along, keep_inside};
+use crate::vector::{against, along, keep_inside, norm};
 
 /// Curvature below this many standard errors is taken to be that large, which shortens the step.
 pub(crate) const SIGNIFICANT: f64 = 2.0;
@@ -21,6 +21,9 @@ const REACH_CHANGE: f64 = 8.0;
 const REACH_PER_STEP: f64 = 2.0;
 /// The most that the line's scatter counts for, over the scatter at the iterate itself.
 const NOISE_OVER_CENTRE: f64 = 3.0;
+/// The share of the way behind that constraints must leave, on a bent line and on a straight one.
+const BENT_SHARE: f64 = 0.7;
+const STRAIGHT_SHARE: f64 = 1.0 - 1e-6;
 /// On a loss without a bottom, this keeps the points finite.
 const LONGEST_REACH: f64 = 1e150;
 /// How far behind the iterate a node may go, as shares of the reach, where a constraint is near.
@@ -65,6 +68,8 @@ struct Line {
     /// The longest reach that was downhill throughout, and the shortest that was too wide.
     downhill_to: f64,
     uphill_at: f64,
+    /// How far the constraints let the pending line lead.
+    covered: f64,
     /// Whether the points behind the iterate have failed.
     ahead_only: bool,
     /// Where the pending points lie, as shares of the reach, in rising order.
@@ -88,31 +93,27 @@ impl Line {
             direction: against(&run.gradient),
             probe_level: gradient_batch.losses().iter().copied().collect::<Tally>().mean(),
             points: line_points(run, gradient_batch.len() / 2),
-            attempts: 0,
-            downhill_to: 0.0,
             uphill_at: f64::INFINITY,
-            ahead_only: false,
-            nodes: [0.0; NODES],
+            ..Self::default()
         }
     }
 
-    /// Three points on the straight line to where `reach` ends inside the constraints.
+    /// Three points towards where `reach` ends inside the constraints: on a straight line, or bent
+    /// by the user's projection, whose boundary then adds its own curvature to the loss's.
     fn place_nodes(&mut self, run: &Run, reach: f64) -> [Vec<f64>; NODES] {
-        let space = &run.setup.space;
-        let mut end = along(run, &self.direction, reach);
-        space.confine(&mut end);
-        let at = |share: f64| -> Vec<f64> {
-            run.x.iter().zip(&end).map(|(x, end)| x + share * (end - x)).collect()
-        };
+        let bends = run.setup.space.projects_probes();
+        let mut chord = self.direction.clone();
+        keep_inside(run, &mut chord, reach);
+        self.covered = reach * norm(&chord);
+        let direction = if bends { &self.direction } else { &chord };
         let has_room = |&share: &f64| {
-            let (aimed, mut reached) = (at(-share), at(-share));
-            space.confine(&mut reached);
-            // A projection may move a point by a rounding error.
-            (0..aimed.len()).all(|i| (aimed[i] - reached[i]).abs() <= 1e-6 * reach * run.unit(i))
+            let mut reached = against(direction);
+            keep_inside(run, &mut reached, share * reach * norm(direction));
+            norm(&reached) > if bends { BENT_SHARE } else { STRAIGHT_SHARE }
         };
         let behind = SHARES_BEHIND.into_iter().find(has_room).filter(|_| !self.ahead_only);
         self.nodes = behind.map_or([0.0, 0.5, 1.0], |share| [-share, 0.0, 1.0]);
-        self.nodes.map(at)
+        self.nodes.map(|share| along(run, direction, share * reach))
     }
 
     /// The reach to try after one whose bottom lay at `share` of it.
@@ -124,17 +125,8 @@ impl Line {
         }
         let aimed = reach * (REACH_PER_STEP * share).clamp(1.0 / REACH_CHANGE, REACH_CHANGE);
         let between = (self.downhill_to * self.uphill_at).sqrt();
-        if between > 0.0 && between.is_finite() { between } else { aimed }
-    }
-
-    /// Whether constraints keep a longer reach from leading further.
-    fn is_cut_short(&self, run: &Run, reach: f64) -> bool {
-        let [near, far] = [reach, REACH_PER_STEP * reach].map(|length| {
-            let mut point = along(run, &self.direction, length);
-            run.setup.space.confine(&mut point);
-            point
-        });
-        near == far
+        let next = if between > 0.0 && between.is_finite() { between } else { aimed };
+        next.min(REACH_CHANGE * self.covered)
     }
 
     /// The measurements of one node.
@@ -208,7 +200,9 @@ impl Stage for LineStep {
         let is_wide = reach > REACH_PER_STEP * least;
         let too_wide = is_wide && share < 1.0 / REACH_CHANGE;
         self.reach = line.next_reach(reach, share, too_wide).min(LONGEST_REACH).max(least);
-        if may_repeat && (too_wide || (share > REACH_PER_STEP && !line.is_cut_short(run, reach))) {
+        if may_repeat
+            && (too_wide || (share > REACH_PER_STEP && line.covered > reach / REACH_PER_STEP))
+        {
             return Verdict::Again;
         }
         run.level = level;
@@ -219,7 +213,7 @@ impl Stage for LineStep {
             true => (line.downhill_to, 1.0),
             false => (reach, share.clamp(line.nodes[0], 1.0)),
         };
-        if is_wide {
+        if is_wide && !run.setup.space.projects_probes() {
             keep_inside(run, &mut line.direction, reach);
         }
         // On a short line the step may bend along a constraint, and so lands on it.

@@ -151,3 +151,15 @@ fn bad_settings_are_refused_by_name() {
         assert!(message.contains(name), "{message}");
     }
 }
+
+#[test]
+fn a_plane_leads_it_round_a_ball_to_the_pole() {
+    let space = Space::new().projection(|x| {
+        let length = x.iter().map(|x| x * x).sum::<f64>().sqrt().max(1.0);
+        x.iter_mut().for_each(|x| *x /= length);
+    });
+    for seed in SEEDS {
+        let run = default_run([2.0, -1.5, 1.0], seed).space(space.clone()).budget(600);
+        assert!(run.build().unwrap().minimize(|x| -x[0]).fun < -0.9999);
+    }
+}
