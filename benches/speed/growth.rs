@@ -36,6 +36,6 @@ pub(crate) fn report() {
         let base = cost(method, P, BUDGET);
         let (longer, wider) =
             (cost(method, P, 10 * BUDGET) / base, cost(method, 10 * P, BUDGET) / base);
-        println!("{method:>9}{base:>10.2}{longer:>14.2}{wider:>10.1}");
+        println!("{method:>9}{base:>10.2}{longer:>14.2}{wider:>10.2}");
     }
 }

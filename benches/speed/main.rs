@@ -4,8 +4,6 @@ mod growth;
 mod iteration;
 mod workers;
 
-use std::time::Instant;
-
 const SECTIONS: [(&str, fn()); 3] =
     [("iteration", iteration::report), ("growth", growth::report), ("workers", workers::report)];
 
@@ -24,10 +22,23 @@ fn main() {
     }
 }
 
+/// The processor time of `work`, which other programs disturb less than they do the wall clock.
 fn seconds(work: impl FnOnce()) -> f64 {
-    let began = Instant::now();
+    let began = clock();
     work();
-    began.elapsed().as_secs_f64()
+    clock() - began
+}
+
+#[cfg(unix)]
+fn clock() -> f64 {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::ThreadCPUTime);
+    time.tv_sec as f64 + 1e-9 * time.tv_nsec as f64
+}
+
+#[cfg(not(unix))]
+fn clock() -> f64 {
+    static ORIGIN: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
+    ORIGIN.get_or_init(std::time::Instant::now).elapsed().as_secs_f64()
 }
 
 /// A sum of squares that costs little beside the optimiser.

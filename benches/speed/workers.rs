@@ -1,14 +1,13 @@
 //! How busy each method keeps many workers, when a measurement is a wait.
 
 use std::sync::Mutex;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use rand::RngExt;
-use rand::SeedableRng;
+use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use sptune::{Method, Optimizer};
 
-use crate::{seconds, squares};
+use crate::squares;
 
 const WORKERS: usize = 32;
 const P: usize = 10;
@@ -25,7 +24,9 @@ fn busy(method: Method) -> f64 {
         std::thread::sleep(MEASUREMENT);
         squares(x) + 0.1 * rng.lock().expect("no panic").random::<f64>()
     };
-    let time = seconds(|| drop(pool.install(|| optimizer.minimize_parallel(loss))));
+    let began = Instant::now();
+    pool.install(|| optimizer.minimize_parallel(loss)).expect("no checkpoint");
+    let time = began.elapsed().as_secs_f64();
     optimizer.measurements() as f64 * MEASUREMENT.as_secs_f64() / (WORKERS as f64 * time)
 }
 

@@ -74,6 +74,10 @@ impl Space {
         self.lower.is_empty() && self.projection.is_none()
     }
 
+    pub(crate) fn has_projection(&self) -> bool {
+        self.projection.is_some()
+    }
+
     /// Whether `confine` can change a start that `fit` has accepted.
     pub(crate) fn may_move_the_start(&self) -> bool {
         self.projection.is_some() || !self.integers.is_empty()

@@ -167,7 +167,10 @@ impl EngineBuilder {
         let least = units.iter().copied().fold(f64::MAX, f64::min);
         let typical = if self.space.has_scales() { 1.0 } else { least };
         units.iter_mut().for_each(|unit| *unit /= typical);
-        let own = !self.space.has_scales() && self.method.gains.states_a_length();
+        // A projection finds the nearest point in the parameters' own units. Steps in other units
+        // would come to rest beside the constrained optimum.
+        let plain = self.method.gains.states_a_length() || self.space.has_projection();
+        let own = !self.space.has_scales() && plain;
         (if own || units.iter().all(|&unit| unit == 1.0) { Vec::new() } else { units }, typical)
     }
 }

@@ -132,7 +132,11 @@ impl Estimator for OneMeasurement {
 }
 
 /// The centre nearest to the probe's with room for `offset` on both sides, and that offset.
+#[inline]
 fn inward(probe: &Probe<'_>, i: usize, offset: f64) -> (f64, f64) {
+    if probe.setup.space.leaves_probes_alone() {
+        return (probe.centre[i], offset);
+    }
     let (lower, upper) = probe.setup.space.probe_range(i);
     let least = if probe.setup.space.is_integer(i) { 1.0 } else { 0.0 };
     let reach = offset.abs().max(least).min((upper - lower) / 2.0);

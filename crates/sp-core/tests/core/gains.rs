@@ -89,3 +89,15 @@ fn calibration_widens_with_the_noise_and_finds_the_gain_of_a_bowl() {
     assert_close(calibrated(0.0, "a"), 1.0 / 16.0, 1e-9);
     assert_close(calibrated(16.0, "c") / calibrated(1.0, "c"), 4.0, 0.05);
 }
+
+#[test]
+fn unequal_ranges_do_not_shift_the_optimum_under_a_projection() {
+    let onto_half_plane = |x: &mut [f64]| {
+        let excess = (x[0] + x[1] - 2.0).max(0.0) / 2.0;
+        x.iter_mut().for_each(|x| *x -= excess);
+    };
+    let space = Space::new().bounds([(-5.0, 5.0), (-20.0, 20.0)]).projection(onto_half_plane);
+    let mut engine = Engine::builder([-1.0, 0.0], Method::fdsa()).space(space).build().unwrap();
+    let x = engine.minimize(|x| (x[0] - 3.0).powi(2) + (x[1] - 3.0).powi(2)).x;
+    assert!(x.iter().all(|x| (x - 1.0).abs() < 0.05), "{x:?}");
+}
