@@ -33,22 +33,14 @@ impl Axis {
             _ if has_scale => (start, 0.0),
             (true, false) => (lower, 1.0),
             (false, true) => (upper, -1.0),
-            _ if lower > 0.0
-                && upper >= knob("MAG", MAGNITUDE_RATIO) * lower
-                && upper.is_finite() =>
-            {
-                (0.0, 1.0)
-            }
+            _ if lower > 0.0 && upper >= knob("MAG", MAGNITUDE_RATIO) * lower && upper.is_finite() => (0.0, 1.0),
             _ => (start, 0.0),
         };
         let distance = (start - origin).abs();
         let (unit, rate) = if side == 0.0 {
             (step, 0.0)
         } else if distance > 0.0 {
-            (
-                side * knob("LIN", LINEAR_SHARE) * distance,
-                FIRST_LOG_WIDTH.min(2.0 * step / distance),
-            )
+            (side * knob("LIN", LINEAR_SHARE) * distance, FIRST_LOG_WIDTH.min(2.0 * step / distance))
         } else {
             (side * step / FIRST_LOG_WIDTH, FIRST_LOG_WIDTH)
         };
@@ -77,8 +69,7 @@ pub(super) struct Chart {
 impl Chart {
     pub(super) fn new(space: &Space, start: &[f64]) -> Self {
         let steps = space.typical_steps(start);
-        let axis =
-            |i: usize| Axis::new(start[i], steps[i], space.range(i), space.scale(i).is_some());
+        let axis = |i: usize| Axis::new(start[i], steps[i], space.range(i), space.scale(i).is_some());
         Self { axes: (0..start.len()).map(axis).collect() }
     }
 

@@ -1,5 +1,6 @@
 //! The default method. `docs/auto.md` gives the reasoning behind each part.
 
+mod anchor;
 mod chart;
 mod diagonal;
 mod hazard;
@@ -12,9 +13,10 @@ mod width;
 
 use ndarray::Array1;
 use serde::{Deserialize, Serialize};
-use sp_core::internal::{Run, Settings, Slot, Stage, Tally, Verdict};
+use sp_core::internal::{Run, Settings, Slot, Stage, Verdict};
 use sp_core::{Batch, Error, Method};
 
+use anchor::Anchor;
 use chart::Chart;
 use hazard::Hazard;
 use model::{Evidence, Model, Situation};
@@ -23,14 +25,9 @@ use round::{Layout, Readings, Round};
 use step::Fence;
 use width::{Circumstances, Width};
 
+thread_local! { static KNOBS: std::cell::RefCell<Vec<(String, f64)>> = const { std::cell::RefCell::new(Vec::new()) }; }
 pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
-    static KNOBS: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new();
-    let knobs = KNOBS.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    });
-    knobs.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v)
+    KNOBS.with_borrow(|knobs| knobs.iter().find(|(k, _)| k == name).map_or(default, |(_, v)| *v))
 }
 
 /// The method that needs no tuning: only a start and a budget, and bounds or scales if known.
@@ -47,6 +44,7 @@ pub(crate) fn knob(name: &'static str, default: f64) -> f64 {
 /// # Ok::<(), sp_adaptive::sp_core::Error>(())
 /// ```
 pub fn auto() -> Method {
+    KNOBS.set(std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect());
     Method::of_parts().with(Auto::new(1)).fall_back_to_start()
 }
 
@@ -60,6 +58,7 @@ struct Auto {
     noise: Noise,
     width: Width,
     hazard: Hazard,
+    anchor: Anchor,
     round: Round,
     start: Array1<f64>,
     /// The centre of the round, and that of the round before it.
@@ -70,7 +69,7 @@ struct Auto {
     /// The longest step, in probe widths.
     radius: f64,
     daring: f64,
-    evidence_white: f64,
+    evidence: Evidence,
     /// The loss is divided by this, so that no square of it can overflow.
     unit: f64,
     spent: usize,
@@ -87,6 +86,7 @@ impl Auto {
             noise: Noise::default(),
             width: Width::default(),
             hazard: Hazard::default(),
+            anchor: Anchor::default(),
             round: Round::default(),
             start: Array1::zeros(0),
             centre: Array1::zeros(0),
@@ -94,7 +94,7 @@ impl Auto {
             previous_loss: (f64::NAN, 1),
             radius: knob("R0", 1.0),
             daring: 1.0,
-            evidence_white: 0.0,
+            evidence: Evidence::default(),
             unit: 0.0,
             spent: 0,
             answer: Vec::new(),
@@ -107,46 +107,41 @@ impl Auto {
         let (p, batch) = (run.dimension(), run.setup.batch_size);
         let total = self.spent + run.remaining;
         let is_large = matches!(self.model, Model::Diagonal(_));
-        let wanted = if is_large {
-            15
-        } else {
-            ((p as f64 * knob("NP", 1.0)) as usize).clamp(3, knob("NMAX", 11.0) as usize)
-        };
+        let wanted = if is_large { 15 } else { ((p as f64 * knob("NP", 1.0)) as usize).clamp(3, knob("NMAX", 11.0) as usize) };
         let pairs = wanted.min(total / knob("NROUNDS", 56.0) as usize).max(2) | 1;
         let mut rows = (2 * pairs + 2).next_multiple_of(batch);
         if run.remaining < rows + LEAST_ROWS.max(batch) {
             rows = if batch <= 4 { run.remaining } else { rows.min(run.remaining) };
         }
-        let pairs = (rows - 2) / 2;
-        let share = if is_large { 0.06 } else { knob("NARROW", 0.25) };
+        let pairs = (rows - if self.noise.wants_a_seed_test() && rows > LEAST_ROWS { 3 } else { 2 }) / 2;
+        let share = if is_large { 0.13 } else { knob("NARROW", 0.25) };
         let narrow = ((pairs as f64 * share).round() as usize).max(1);
         let pairs_per_seed = if self.noise.follows_seed() && !is_large { p.max(2) } else { pairs };
-        Layout { wide: pairs - narrow, narrow, centres: rows - 2 * pairs, pairs_per_seed }
+        Layout { wide: pairs - narrow, narrow, centres: rows - 2 * pairs, pairs_per_seed, echoes: if self.noise.follows_seed() || is_large { narrow } else { 1 } }
     }
 
     /// Whether the step to the centre has clearly raised the loss.
-    fn step_did_harm(&self, readings: &Readings) -> bool {
+    fn step_did_harm(&self, readings: &Readings, step: f64) -> bool {
         let (new, old) = (readings.centre(), readings.previous_centre());
-        let rough = if self.width.polishing { 0.0 } else { 2.0 * self.evidence_white };
-        let variance =
-            if self.noise.follows_seed() { rough } else { rough.max(self.noise.variance()) };
+        let rough = if self.width.polishing { 0.0 } else { 2.0 * self.evidence.scatter(step / 2.0) };
+        let variance = if self.noise.follows_seed() { rough } else { rough.max(self.noise.variance()) };
         let tolerance = knob("TOL", 2.5) * (2.0 * variance / readings.repeats as f64).sqrt();
         self.centre != self.previous && (new.is_nan() && !old.is_nan() || new > old + tolerance)
     }
 
     fn conclude(&mut self, readings: &Readings, run: &mut Run) {
         if self.spent == readings.layout.rows() {
-            let start: Tally = run.start_loss;
-            self.noise =
-                Noise::new(&start, (readings.centre() - readings.previous_centre()) * self.unit)
-                    .per(self.unit);
+            self.noise = Noise::new(&run.start_loss, self.unit);
         }
-        self.noise.observe(
-            readings.previous_centre() - self.previous_loss.0,
-            (readings.repeats, self.previous_loss.1),
-        );
+        let centres = &readings.losses[readings.centre_rows()];
+        if self.centre == self.previous {
+            self.noise.test_seed(centres[0] - readings.previous_centre());
+        } else if centres.len() > 1 {
+            self.noise.test_seed(centres[0] - centres[1]);
+        }
+        self.noise.observe(readings.previous_centre() - self.previous_loss.0, (readings.repeats, self.previous_loss.1));
         let last_step = self.model.length(&(&self.centre - &self.previous));
-        let rejected = self.step_did_harm(readings);
+        let rejected = self.step_did_harm(readings, last_step);
         if rejected {
             self.centre = self.previous.clone();
             self.radius = (knob("RDOWN", 0.4) * last_step).max(0.2 * self.radius).max(0.02);
@@ -161,40 +156,32 @@ impl Auto {
         }
 
         self.hazard.observe(readings, &self.model);
-        let evidence =
-            self.model.learn(readings, &self.centre, self.noise.variance(), &mut run.rng);
+        let overshoots = readings.overshoots();
+        let evidence = if overshoots { None } else { self.model.learn(readings, &self.centre, &self.noise, &mut run.rng) };
         let progress = self.spent as f64 / (self.spent + run.remaining) as f64;
         let fence = || Fence { chart: &self.chart, run, hazard: self.hazard.wall(&self.model) };
-        let situation = Situation {
-            centre: &self.centre,
-            start: &self.start,
-            fence: fence(),
-            radius: self.radius,
-            progress,
-        };
+        let situation = Situation { centre: &self.centre, start: &self.start, fence: fence(), radius: self.radius, progress };
         let (proposal, fence) = (self.model.propose(&situation), situation.fence);
         let step = proposal.as_ref().map_or(0.0, |proposal| proposal.length);
         if let Some(proposal) = proposal.filter(|proposal| proposal.length.is_finite()) {
             self.centre = fence.confine(&(proposal.step + &self.centre));
         }
 
-        let pairs_per_parameter =
-            (self.spent + run.remaining) as f64 / (2 * run.dimension()) as f64;
-        let at = Circumstances {
-            noise: self.noise.variance(),
-            step: if rejected { 0.0 } else { step },
-            pairs_per_parameter,
-            progress,
-        };
-        let mut growth =
-            evidence.map_or(0.4, |evidence| self.width.growth(readings, &evidence, &at));
+        let pairs_per_parameter = (self.spent + run.remaining) as f64 / (2 * run.dimension()) as f64;
+        let at = Circumstances { noise: self.noise.variance(), seeded: self.noise.follows_seed(), step: if rejected { 0.0 } else { step }, pairs_per_parameter, progress };
+        let mut growth = evidence.map_or(0.4, |evidence| self.width.growth(readings, &evidence, &at));
+        if overshoots {
+            growth = -1.0;
+        }
+        if let Some(centre) = self.anchor.watch([readings.previous_centre(), loss], &self.previous) {
+            (self.previous, self.centre, self.previous_loss.0) = (centre.clone(), centre, f64::NAN);
+            (growth, self.radius, self.mean_weight) = (-0.5, 0.3, 0.0);
+        }
         if rejected {
             growth = growth.min(-knob("REJ", 0.05));
         }
-        self.daring = (self.daring
-            * if self.width.blind || evidence.is_none() { 1.15 } else { 0.87 })
-        .clamp(1.0, knob("DARE", 3.0));
-        self.evidence_white = evidence.map_or(self.evidence_white, |evidence| evidence.white);
+        self.daring = (self.daring * if self.width.blind || evidence.is_none() { 1.15 } else { 0.87 }).clamp(1.0, knob("DARE", 3.0));
+        self.evidence = evidence.unwrap_or(self.evidence);
         if let Some(direction) = self.hazard.direction(&self.model) {
             self.model.squeeze(&direction, self.hazard.squeeze());
         }
@@ -202,40 +189,19 @@ impl Auto {
         self.model.reshape(growth.min(self.hazard.most_growth()), &limits);
 
         // The answer.
-        let settled = evidence
-            .is_some_and(|e| e.signal < knob("AVGSIG", 1.0) * (e.white + e.misfit))
-            && !self.width.polishing;
+        let settled = evidence.is_some_and(|e| e.signal < knob("AVGSIG", 1.0) * e.scatter(1.0)) && !self.width.polishing;
         let weight = readings.layout.rows() as f64 * readings.repeats as f64;
-        self.mean_weight = if settled {
-            (self.mean_weight + weight).min(knob("AVG", 0.1) * self.spent as f64).max(weight)
-        } else {
-            weight
-        };
+        self.mean_weight = if settled { (self.mean_weight + weight).min(knob("AVG", 0.1) * self.spent as f64).max(weight) } else { weight };
         let share = weight / self.mean_weight;
         self.mean = &self.mean * (1.0 - share) + &self.centre * share;
         self.chart.write_values(self.mean.view(), &mut self.answer);
 
         if knob("TRACE", 0.0) > 0.0 {
-            let Evidence { white, misfit, bias, signal } = evidence.unwrap_or_default();
+            let Evidence { white, proportional, misfit, bias, signal } = evidence.unwrap_or_default();
             let s = self.model.spreads();
             let u = self.unit;
-            eprintln!(
-                "n={:5} y={:9.2e} {} sp={:.1e}..{:.1e} g={growth:5.2} st={step:.2} R={:.2} nz={:.1e} A={:.1e} M={:.1e} B={:.1e} S={:.1e} k={} {}{}",
-                self.spent,
-                loss * u,
-                if rejected { "X" } else { " " },
-                s.fold(f64::MAX, |a, b| a.min(*b)),
-                s.fold(0.0, |a: f64, b| a.max(*b)),
-                self.radius,
-                self.noise.variance().sqrt() * u,
-                white.sqrt() * u,
-                misfit.sqrt() * u,
-                bias.sqrt() * u,
-                signal.sqrt() * u,
-                readings.repeats,
-                if self.width.polishing { "P" } else { "" },
-                if self.width.blind { "b" } else { "" }
-            );
+            eprintln!("n={:5} y={:9.2e} {} sp={:.1e}..{:.1e} g={growth:5.2} st={step:.2} R={:.2} nz={:.1e} A={:.1e} P={:.1e} M={:.1e} B={:.1e} S={:.1e} k={} {}{}", self.spent, loss * u, if rejected {"X"} else {" "},
+                s.fold(f64::MAX, |a, b| a.min(*b)), s.fold(0.0, |a: f64, b| a.max(*b)), self.radius, self.noise.variance().sqrt() * u, white.sqrt() * u, proportional.sqrt() * u, misfit.sqrt() * u, bias.sqrt() * u, signal.sqrt() * u, readings.repeats, if self.width.polishing {"P"} else {""}, if self.width.blind {"b"} else {""});
         }
     }
 }
@@ -249,15 +215,7 @@ impl Stage for Auto {
         let chart = Chart::new(&run.setup.space, &run.x);
         let start = chart.coordinates(&run.x);
         let (centre, previous, mean) = (start.clone(), start.clone(), start.clone());
-        *self = Self {
-            chart,
-            start,
-            centre,
-            previous,
-            mean,
-            answer: run.x.clone(),
-            ..Self::new(run.dimension())
-        };
+        *self = Self { chart, start, centre, previous, mean, answer: run.x.clone(), ..Self::new(run.dimension()) };
         Ok(())
     }
 
@@ -279,27 +237,18 @@ impl Stage for Auto {
             return self.round.repeat(run, batch);
         }
         let layout = self.layout(run);
-        self.round = Round::draw(
-            layout,
-            (&self.chart, &mut self.model),
-            (&self.centre, &self.previous),
-            run,
-            batch,
-        );
+        self.round = Round::draw(layout, (&self.chart, &mut self.model), (&self.centre, &self.previous), run, batch);
     }
 
     fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
         if self.unit == 0.0 {
-            let mut sizes: Vec<f64> =
-                batch.losses().iter().map(|y| y.abs()).filter(|&y| y > 0.0).collect();
+            let mut sizes: Vec<f64> = batch.losses().iter().map(|y| y.abs()).filter(|&y| y > 0.0).collect();
             sizes.sort_by(f64::total_cmp);
-            self.unit = sizes
-                .get(sizes.len() / 2)
-                .map_or(1.0, |&size| libm::exp2(libm::log2(size).floor()));
+            self.unit = sizes.get(sizes.len() / 2).map_or(1.0, |&size| libm::exp2(libm::log2(size).floor()));
         }
         self.spent += batch.len();
         self.round.add(&batch.losses().iter().map(|y| y / self.unit).collect::<Vec<_>>());
-        let real_noise = self.noise.variance() > self.evidence_white / 2.0;
+        let real_noise = self.noise.variance() > self.evidence.white / 2.0;
         let repeats = self.model.repeats().min(run.remaining / (6 * batch.len()) + 1);
         if real_noise && self.round.repeats < repeats && run.remaining >= batch.len() {
             self.round.keep_points(batch);

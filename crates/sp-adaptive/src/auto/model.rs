@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::chart::Limits;
 use super::diagonal::Diagonal;
 use super::knob;
+use super::noise::Noise;
 use super::quadratic::Quadratic;
 use super::round::Readings;
 use super::step::Fence;
@@ -15,16 +16,25 @@ use super::step::Fence;
 const MOST_FOR_A_QUADRATIC: usize = 40;
 
 /// What a round says about the probe width. All are variances of a wide pair's odd part.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Evidence {
     /// The scatter that does not depend on the width.
     pub(super) white: f64,
-    /// The scatter that grows with the width.
+    /// The scatter that grows as the slope does, which is what a shared seed leaves.
+    pub(super) proportional: f64,
+    /// The scatter that grows faster.
     pub(super) misfit: f64,
     /// What the loss's lopsidedness adds, and no amount of averaging removes.
     pub(super) bias: f64,
     /// What the slope accounts for.
     pub(super) signal: f64,
+}
+
+impl Evidence {
+    /// The variance of an odd part at `width` times the wide probes'.
+    pub(super) fn scatter(&self, width: f64) -> f64 {
+        self.white + self.proportional * width.powi(2) + self.misfit * width.powi(6)
+    }
 }
 
 /// A step, and its length in probe widths.
@@ -93,7 +103,7 @@ impl Model {
         &mut self,
         readings: &Readings,
         centre: &Array1<f64>,
-        noise: f64,
+        noise: &Noise,
         rng: &mut impl Rng,
     ) -> Option<Evidence> {
         either!(self, model => model.learn(readings, centre, noise, rng))

@@ -15,17 +15,26 @@ pub(super) struct Noise {
     /// The variance of one measurement, between seeds.
     variance: f64,
     repeats: f64,
-    follows_seed: bool,
+    follows_seed: Option<bool>,
 }
 
 impl Noise {
-    /// From measurements of one point, and the difference of two there that shared a seed.
-    pub(super) fn new(start: &Tally, same_seed_difference: f64) -> Self {
-        let deviation = start.deviation().max(0.0);
-        Self {
-            variance: deviation * deviation,
-            repeats: start.count().saturating_sub(1) as f64,
-            follows_seed: same_seed_difference.abs() < SAME_SEED_TOLERANCE * deviation,
+    /// From measurements of one point, in multiples of `unit`.
+    pub(super) fn new(start: &Tally, unit: f64) -> Self {
+        let deviation = (start.deviation() / unit).max(0.0);
+        Self { variance: deviation * deviation, repeats: start.count().saturating_sub(1) as f64, follows_seed: None }
+    }
+
+    /// Whether there is noise, of which it is not yet known whether seeds govern it.
+    pub(super) fn wants_a_seed_test(&self) -> bool {
+        self.follows_seed.is_none() && self.variance > 0.0
+    }
+
+    /// Takes the difference of two measurements of one point with one seed.
+    pub(super) fn test_seed(&mut self, difference: f64) {
+        if self.variance > 0.0 && difference.is_finite() {
+            let ties = difference.abs() < SAME_SEED_TOLERANCE * self.variance.sqrt();
+            self.follows_seed = Some(ties && self.follows_seed != Some(false));
         }
     }
 
@@ -35,8 +44,7 @@ impl Noise {
         if square.is_finite() {
             let most = if self.variance > 0.0 { WILD * WILD * self.variance } else { square };
             self.repeats += 1.0;
-            self.variance +=
-                LEAST_WEIGHT.max(1.0 / self.repeats) * (square.min(most) - self.variance);
+            self.variance += super::knob("NZW", LEAST_WEIGHT).max(1.0 / self.repeats) * (square.min(most) - self.variance);
         }
     }
 
@@ -45,12 +53,6 @@ impl Noise {
     }
 
     pub(super) fn follows_seed(&self) -> bool {
-        self.follows_seed
-    }
-}
-
-impl Noise {
-    pub(super) fn per(self, unit: f64) -> Self {
-        Self { variance: self.variance / unit / unit, ..self }
+        self.follows_seed == Some(true)
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Layout {
     pub(super) centres: usize,
     /// How many pairs share a seed. The centres share that of the first.
     pub(super) pairs_per_seed: usize,
+    /// How many narrow pairs lie on the line of a wide one.
+    pub(super) echoes: usize,
 }
 
 impl Layout {
@@ -41,12 +43,12 @@ impl Layout {
     pub(super) fn seed_of(&self, pair: usize) -> usize {
         match pair {
             _ if pair < self.wide => pair % self.seeds(),
-            _ => (pair - self.wide) % self.seeds(),
+            _ => (pair - self.wide + 1) % self.seeds(),
         }
     }
 
     pub(super) fn seeds(&self) -> usize {
-        self.pairs().div_ceil(self.pairs_per_seed).min(self.wide)
+        self.pairs().div_ceil(self.pairs_per_seed).max(2).min(self.wide)
     }
 }
 
@@ -85,6 +87,16 @@ impl Readings {
         (&self.points.row(2 * pair) - &self.points.row(2 * pair + 1)) / 2.0
     }
 
+    /// Whether the loss explodes between the two widths, as no low polynomial does.
+    pub(super) fn overshoots(&self) -> bool {
+        let (centre, layout) = (self.centre(), self.layout);
+        let size = |pair: usize| self.odd(pair).hypot(self.even(pair) - centre);
+        let narrow = (layout.wide..layout.pairs()).map(size).fold(0.0, f64::max);
+        let exploded = (0..layout.wide).filter(|&pair| size(pair) > 50.0 * narrow).count();
+        let echo = size(0) > 50.0 * size(layout.wide) && size(layout.wide) > 50.0 * (centre - self.previous_centre()).abs();
+        narrow > 0.0 && (2 * exploded > layout.wide || echo && size(0) > 1e3 * size(layout.wide))
+    }
+
     pub(super) fn previous_centre(&self) -> f64 {
         self.losses[2 * self.layout.pairs()]
     }
@@ -109,23 +121,22 @@ impl Round {
     ) -> Self {
         let seeds: Vec<u64> = (0..layout.seeds()).map(|_| run.fresh_seed()).collect();
         let spreads = model.spreads();
-        let mut first = None;
+        let mut lines = std::collections::VecDeque::new();
         let mut middle_values = vec![0.0; centre.len()];
         for pair in 0..layout.pairs() {
-            let (middle, mut half) = match first.take_if(|_| pair == layout.wide) {
+            let (middle, mut half) = match lines.pop_front_if(|_| pair >= layout.wide) {
                 Some(first) => first,
                 None => fit_pair(model.draw(&mut run.rng), centre, &spreads, chart, model),
             };
-            if pair == 0 {
-                first = Some((middle.clone(), half.clone()));
+            if pair < layout.echoes {
+                lines.push_back((middle.clone(), half.clone()));
             }
             if pair >= layout.wide {
                 half *= NARROW;
             }
             let (plus, minus) = batch.push_pair(seeds[layout.seed_of(pair)]);
             for i in 0..centre.len() {
-                let (a, b) =
-                    (chart.value(i, middle[i] + half[i]), chart.value(i, middle[i] - half[i]));
+                let (a, b) = (chart.value(i, middle[i] + half[i]), chart.value(i, middle[i] - half[i]));
                 (middle_values[i], plus[i]) = ((a + b) / 2.0, (a - b) / 2.0);
             }
             let mut probe = run.probe(0.0).0;
@@ -137,12 +148,7 @@ impl Round {
             chart.write_values(if row == 0 { previous.view() } else { centre.view() }, point);
             run.setup.space.settle(point);
         }
-        Self {
-            layout,
-            losses: vec![Tally::default(); layout.rows()],
-            repeats: 0,
-            points: Vec::new(),
-        }
+        Self { layout, losses: vec![Tally::default(); layout.rows()], repeats: 0, points: Vec::new() }
     }
 
     /// Asks for the same points again, with new seeds.

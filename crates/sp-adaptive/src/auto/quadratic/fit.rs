@@ -41,14 +41,10 @@ impl Priors {
         for ((family, columns), variance) in terms.families.iter().zip(&mut self.variances) {
             let whole = sizes.both().powi(2) / columns.len() as f64;
             *variance = match family {
-                Family::Slope => {
-                    (knob("GPRIOR", 2.0) * sizes.odd).powi(2) / columns.len() as f64 + 0.01 * whole
-                }
+                Family::Slope => (knob("GPRIOR", 2.0) * sizes.odd).powi(2) / columns.len() as f64 + 0.01 * whole,
                 Family::Bowl => 100.0 * whole,
                 _ if is_first => whole * if family.degree() == 2 { 0.2 } else { 0.003 },
-                _ => variance.min(
-                    whole * if *family == Family::Profile { 100.0 } else { knob("PMAXV", 4.0) },
-                ),
+                _ => variance.min(whole * if *family == Family::Profile { 100.0 } else { knob("PMAXV", 4.0) }),
             };
         }
     }
@@ -61,81 +57,50 @@ impl Priors {
     }
 
     /// Fits the design, and moves the priors towards what it shows.
-    pub(super) fn fit(
-        &mut self,
-        design: &Design,
-        history: &History,
-        terms: &Terms,
-        rng: &mut impl Rng,
-    ) -> Option<Fit> {
+    pub(super) fn fit(&mut self, design: &Design, history: &History, terms: &Terms, rng: &mut impl Rng) -> Option<Fit> {
         let (m, count) = (terms.len(), design.rows.nrows());
-        let draws = (200 / terms.families[0].1.len()).clamp(8, 24) * 2 / 3;
-        let mut signs = |rows: usize| {
-            Array2::from_shape_simple_fn((rows, draws), || if rng.random() { 1.0 } else { -1.0 })
-        };
+        let draws = knob("DRAWS", 7.0) as usize;
+        let mut signs = |rows: usize| Array2::from_shape_simple_fn((rows, draws), || if rng.random() { 1.0 } else { -1.0 });
         let (mut noise, prior_signs) = (signs(count), signs(m));
         remove_levels(history, &design.scales, noise.view_mut());
 
         let normal = gram(design.rows.view());
         let noise_pull = product(design.rows.t(), noise.view());
         let mut solution = Array2::zeros((m + 1, draws + 1));
-        for _ in 0..if m < 60 { 3 } else { 1 } {
+        for _ in 0..if m < 60 { knob("EBIT", 2.0) as usize } else { 1 } {
             let mut precision = Array1::zeros(m);
             for ((_, columns), variance) in terms.families.iter().zip(&self.variances) {
-                columns
-                    .clone()
-                    .for_each(|j| precision[j] = variance.recip() + RIDGE * normal[[j, j]]);
+                columns.clone().for_each(|j| precision[j] = variance.recip() + RIDGE * normal[[j, j]]);
             }
             let mut matrix = normal.slice(s![..m, ..m]).to_owned();
             matrix.diag_mut().zip_mut_with(&precision, |entry, precision| *entry += precision);
             let root = precision.mapv(f64::sqrt).insert_axis(Axis(1));
             let mut right = Array2::zeros((m, draws + 1));
             right.column_mut(0).assign(&normal.slice(s![..m, m]));
-            right
-                .slice_mut(s![.., 1..])
-                .assign(&(&noise_pull.slice(s![..m, ..]) - &prior_signs * &root));
-            solution
-                .slice_mut(s![..m, ..])
-                .assign(&Cholesky::new(matrix.view())?.solve_many(right.view()));
+            right.slice_mut(s![.., 1..]).assign(&(&noise_pull.slice(s![..m, ..]) - &prior_signs * &root));
+            solution.slice_mut(s![..m, ..]).assign(&Cholesky::new(matrix.view())?.solve_many(right.view()));
             let made_up = &prior_signs / &root + solution.slice(s![..m, 1..]);
             self.update(terms, &solution, &made_up, &normal);
         }
 
         let fitted = product(design.rows.view(), solution.view());
         let residuals = &design.rows.column(m) - &fitted.column(0);
-        let freedom = (noise - fitted.slice(s![.., 1..]))
-            .map_axis(Axis(1), |row| row.dot(&row) / draws as f64);
-        let (coefficients, errors) =
-            (solution.slice(s![..m, 0]).to_owned(), solution.slice(s![..m, 1..]).to_owned());
-        residuals.iter().all(|residual| residual.is_finite()).then_some(Fit {
-            coefficients,
-            errors,
-            residuals,
-            freedom,
-        })
+        let freedom = (noise - fitted.slice(s![.., 1..])).map_axis(Axis(1), |row| row.dot(&row) / draws as f64);
+        let (coefficients, errors) = (solution.slice(s![..m, 0]).to_owned(), solution.slice(s![..m, 1..]).to_owned());
+        residuals.iter().all(|residual| residual.is_finite()).then_some(Fit { coefficients, errors, residuals, freedom })
     }
 
-    fn update(
-        &mut self,
-        terms: &Terms,
-        solution: &Array2<f64>,
-        made_up: &Array2<f64>,
-        normal: &Array2<f64>,
-    ) {
-        for ((family, columns), variance) in terms.families.iter().zip(&mut self.variances).skip(2)
-        {
+    fn update(&mut self, terms: &Terms, solution: &Array2<f64>, made_up: &Array2<f64>, normal: &Array2<f64>) {
+        for ((family, columns), variance) in terms.families.iter().zip(&mut self.variances).skip(2) {
             let size = columns.len() as f64;
             let real = solution.slice(s![columns.clone(), 0]).mapv(|beta| beta * beta).sum();
-            let mut expected =
-                made_up.slice(s![columns.clone(), ..]).mapv(|beta| beta * beta).sum()
-                    / made_up.ncols() as f64;
+            let mut expected = made_up.slice(s![columns.clone(), ..]).mapv(|beta| beta * beta).sum() / made_up.ncols() as f64;
             if family.degree() > 2 {
                 // These terms cost the slope much precision, so chance alone must not keep them.
                 expected *= 1.0 + knob("DOUBT", 0.5) * (2.0 / size).sqrt();
             }
             // A prior far below the data's resolution could never show that it is too small.
-            let resolution =
-                size / normal.diag().slice(s![columns.clone()]).sum().max(f64::MIN_POSITIVE);
+            let resolution = size / normal.diag().slice(s![columns.clone()]).sum().max(f64::MIN_POSITIVE);
             let changed = *variance * (real / expected).max(0.1).min(30.0);
             *variance = changed.max((knob("PFLOOR", 0.03) * resolution).min(4.0 * *variance));
         }

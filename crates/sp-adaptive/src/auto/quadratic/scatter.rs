@@ -22,7 +22,8 @@ const ODD_MISFIT: usize = 1;
 const EVEN_WHITE: usize = 2;
 const EVEN_MISFIT: usize = 3;
 const DRIFT: usize = 4;
-const SOURCES: usize = 5;
+const ODD_SEED: usize = 5;
+const SOURCES: usize = 6;
 
 impl Place {
     /// The variance that each source adds here, per unit of its size.
@@ -35,6 +36,7 @@ impl Place {
             exposure[DRIFT] = (r4 + if self.is_centre { 0.5 } else { 0.0 }) * w2 * (1.0 + w2);
         } else {
             exposure[ODD_WHITE] = 1.0;
+            exposure[ODD_SEED] = r2;
             exposure[ODD_MISFIT] = r4 * r2;
             exposure[DRIFT] = r2 * w2 * (w2 + ODD_NEAR * r4);
         }
@@ -60,7 +62,21 @@ impl Scatter {
     /// A first guess, from the noise and the size of the first round's differences.
     pub(super) fn new(noise: f64, size: f64) -> Self {
         let (white, misfit) = (noise / 2.0 + 1e-3 * size * size, 0.02 * size * size);
-        Self { sizes: [white, misfit, white, misfit, misfit] }
+        Self { sizes: [white, misfit, white, misfit, misfit, 0.0] }
+    }
+
+    /// A shared seed cancels the noise in the loss, and leaves the noise in its slope.
+    pub(super) fn allow_for_seeds(&mut self, follows_seed: bool) {
+        let least = 0.05 * (self.white() + self.misfit());
+        if follows_seed && self.sizes[ODD_SEED] == 0.0 {
+            self.sizes[ODD_SEED] = self.white() + self.misfit();
+            self.sizes[ODD_WHITE] *= 0.2;
+        }
+        self.sizes[ODD_SEED] = if follows_seed { self.sizes[ODD_SEED].max(least) } else { 0.0 };
+    }
+
+    pub(super) fn proportional(&self) -> f64 {
+        self.sizes[ODD_SEED]
     }
 
     pub(super) fn is_unset(&self) -> bool {
@@ -77,7 +93,7 @@ impl Scatter {
 
     /// The share of all scatter that grows with the width.
     pub(super) fn growing_share(&self) -> f64 {
-        let growing = self.sizes[ODD_MISFIT] + self.sizes[EVEN_MISFIT];
+        let growing = self.sizes[ODD_MISFIT] + self.sizes[EVEN_MISFIT] + self.sizes[ODD_SEED];
         growing / (growing + self.sizes[ODD_WHITE] + self.sizes[EVEN_WHITE])
     }
 
@@ -87,16 +103,13 @@ impl Scatter {
 
     /// Restricted maximum likelihood, by multiplicative updates. `least` is the rounding error,
     /// and `cubic` the variance that the model's own cubic terms explain.
-    pub(super) fn refit(&mut self, residuals: &[Residual], least: f64, cubic: f64) {
+    pub(super) fn refit(&mut self, residuals: &[Residual], least: f64, cubic: f64, noise: f64) {
         let (before, inertia) = (self.sizes, knob("INERT", 0.3));
-        let exposures: Vec<_> =
-            residuals.iter().map(|residual| residual.place.exposure()).collect();
-        let (drift, drift_cubic, floor) =
-            (knob("DRIFT", 10.0), knob("DRIFTC", 0.2), knob("MFLOOR", 0.02));
+        let exposures: Vec<_> = residuals.iter().map(|residual| residual.place.exposure()).collect();
+        let (drift, drift_cubic, floor) = (knob("DRIFT", 10.0), knob("DRIFTC", 0.2), knob("MFLOOR", 0.02));
         for _ in 0..12 {
             // The old sizes count as a fraction of a datum, which steadies a fit to few.
-            let mut seen: [f64; SOURCES] =
-                std::array::from_fn(|k| inertia * before[k] / (before[k] + self.sizes[k]));
+            let mut seen: [f64; SOURCES] = std::array::from_fn(|k| inertia * before[k] / (before[k] + self.sizes[k]));
             let mut expected: [f64; SOURCES] = seen.map(|seen| inertia - seen);
             for (residual, exposure) in residuals.iter().zip(&exposures) {
                 let parts: [f64; SOURCES] = std::array::from_fn(|k| exposure[k] * self.sizes[k]);
@@ -108,14 +121,16 @@ impl Scatter {
                 }
             }
             let sizes = &mut self.sizes;
-            (0..SOURCES).for_each(|k| {
-                sizes[k] = (sizes[k] * (seen[k] / expected[k]).clamp(0.2, 5.0)).max(least)
-            });
+            (0..SOURCES).filter(|&k| before[k] > 0.0).for_each(|k| sizes[k] = (sizes[k] * (seen[k] / expected[k]).clamp(0.2, 5.0)).max(least));
+            let both = sizes[ODD_WHITE] + sizes[ODD_MISFIT] / 4.0;
+            sizes[ODD_WHITE] = sizes[ODD_WHITE].max((knob("NOISEA", 0.5) * noise / 2.0).min(both * knob("NOISEB", 0.7)).min(4.0 * before[ODD_WHITE]));
             // Two widths cannot tell a source from none once it is this small beside the other.
             for (white, misfit) in [(ODD_WHITE, ODD_MISFIT), (EVEN_WHITE, EVEN_MISFIT)] {
                 sizes[misfit] = sizes[misfit].max(floor * sizes[white]);
                 sizes[white] = sizes[white].max(3e-3 * sizes[misfit]);
             }
+            sizes[ODD_MISFIT] = sizes[ODD_MISFIT].max(floor * sizes[ODD_SEED]);
+            sizes[ODD_WHITE] = sizes[ODD_WHITE].max(3e-3 * sizes[ODD_SEED]);
             // An even part holds the same noise as the odd, and perhaps more that a seed cancels.
             sizes[EVEN_WHITE] = sizes[EVEN_WHITE].max(0.7 * sizes[ODD_WHITE]);
             sizes[DRIFT] = sizes[DRIFT].max(drift * (sizes[ODD_MISFIT] + drift_cubic * cubic));
@@ -124,7 +139,7 @@ impl Scatter {
 
     /// Follows a change of the probe width by e^`growth`.
     pub(super) fn rescale(&mut self, growth: f64) {
-        for (source, power) in [(ODD_MISFIT, 6.0), (EVEN_MISFIT, 8.0), (DRIFT, 6.0)] {
+        for (source, power) in [(ODD_MISFIT, 6.0), (EVEN_MISFIT, 8.0), (DRIFT, 6.0), (ODD_SEED, 2.0)] {
             self.sizes[source] *= libm::exp(power * growth);
         }
     }

@@ -100,22 +100,16 @@ impl Terms {
             match family {
                 Family::Slope => values.copy_from_slice(u),
                 Family::Bowl => values[0] = r2,
-                Family::OwnSquare => {
-                    values.iter_mut().zip(v).for_each(|(value, v)| *value = v * v - r2)
-                }
+                Family::OwnSquare => values.iter_mut().zip(v).for_each(|(value, v)| *value = v * v - r2),
                 Family::Square => {
                     for (i, &first) in u.iter().enumerate() {
                         let row;
                         (row, values) = values.split_at_mut(self.p - i);
-                        row.iter_mut()
-                            .zip(&u[i..])
-                            .for_each(|(value, second)| *value = first * second);
+                        row.iter_mut().zip(&u[i..]).for_each(|(value, second)| *value = first * second);
                         row[0] *= std::f64::consts::FRAC_1_SQRT_2;
                     }
                 }
-                Family::OwnCube => {
-                    values.iter_mut().zip(v).for_each(|(value, v)| *value = v * v * v)
-                }
+                Family::OwnCube => values.iter_mut().zip(v).for_each(|(value, v)| *value = v * v * v),
                 Family::Tilt => values.iter_mut().zip(u).for_each(|(value, u)| *value = u * r2),
                 Family::Cube | Family::Quartic => {
                     for (value, indices) in values.iter_mut().zip(&mut monomials) {
@@ -127,18 +121,14 @@ impl Terms {
         }
     }
 
-    pub(super) fn derivatives(
-        &self,
-        coefficients: ArrayView1<'_, f64>,
-        shape: &Shape,
-    ) -> Derivatives {
+    pub(super) fn derivatives(&self, coefficients: ArrayView1<'_, f64>, shape: &Shape) -> Derivatives {
         let p = self.p;
+        let qh = knob("QH", 0.5);
         // v = own · u.
         let own = &shape.root / &shape.spreads.view().insert_axis(Axis(1));
         // On the sphere |u|² = p, E[uᵢ uⱼ uₖ uₗ] is this times the normal distribution's.
         let sphere = p as f64 / (p as f64 + 2.0);
-        let (mut gradient, mut bias, mut hessian) =
-            (Array1::zeros(p), Array1::zeros(p), Array2::zeros((p, p)));
+        let (mut gradient, mut bias, mut hessian) = (Array1::zeros(p), Array1::zeros(p), Array2::zeros((p, p)));
         let mut monomials = self.monomials.iter();
         for (family, columns) in &self.families {
             let beta = coefficients.slice(ndarray::s![columns.clone()]);
@@ -150,11 +140,8 @@ impl Terms {
                     hessian.diag_mut().mapv_inplace(|h| h - 2.0 * beta.sum() / p as f64);
                 }
                 Family::Square => {
-                    for ((i, j), &beta) in
-                        (0..p).flat_map(|i| (i..p).map(move |j| (i, j))).zip(&beta)
-                    {
-                        let share =
-                            if i == j { beta * std::f64::consts::FRAC_1_SQRT_2 } else { beta };
+                    for ((i, j), &beta) in (0..p).flat_map(|i| (i..p).map(move |j| (i, j))).zip(&beta) {
+                        let share = if i == j { beta * std::f64::consts::FRAC_1_SQRT_2 } else { beta };
                         hessian[[i, j]] += share;
                         hessian[[j, i]] += share;
                     }
@@ -170,16 +157,8 @@ impl Terms {
                 }
                 Family::Quartic => {
                     for (&beta, m) in beta.iter().zip(&mut monomials) {
-                        for [a, b, i, j] in [
-                            [0, 1, 2, 3],
-                            [0, 2, 1, 3],
-                            [0, 3, 1, 2],
-                            [1, 2, 0, 3],
-                            [1, 3, 0, 2],
-                            [2, 3, 0, 1],
-                        ] {
-                            let share =
-                                if m[a] == m[b] { knob("QH", 0.5) * sphere * beta } else { 0.0 };
+                        for [a, b, i, j] in [[0, 1, 2, 3], [0, 2, 1, 3], [0, 3, 1, 2], [1, 2, 0, 3], [1, 3, 0, 2], [2, 3, 0, 1]] {
+                            let share = if m[a] == m[b] { qh * sphere * beta } else { 0.0 };
                             hessian[[m[i], m[j]]] += share;
                             hessian[[m[j], m[i]]] += share;
                         }
