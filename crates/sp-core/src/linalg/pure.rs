@@ -39,23 +39,17 @@ pub fn product(a: ArrayView2<'_, f64>, b: ArrayView2<'_, f64>) -> Array2<f64> {
 
 /// Aᵀ A, at half the cost of a product.
 pub fn gram(a: ArrayView2<'_, f64>) -> Array2<f64> {
+    // faer is twice as fast on columns, and a block of this many rows is transposed within cache.
+    const BLOCK: usize = 192;
     let n = a.ncols();
     let mut result = Array2::zeros((n, n).f());
-    let (target, half, full) =
-        (view_mut(&mut result), BlockStructure::TriangularLower, BlockStructure::Rectangular);
-    with_view(a, |a| {
-        matmul::triangular::matmul(
-            target,
-            half,
-            Accum::Replace,
-            a.transpose(),
-            full,
-            a,
-            full,
-            1.0,
-            Par::Seq,
-        );
-    });
+    let (half, full) = (BlockStructure::TriangularLower, BlockStructure::Rectangular);
+    for block in a.axis_chunks_iter(ndarray::Axis(0), BLOCK) {
+        with_view(block.t().as_standard_layout().t(), |a| {
+            let (sum, left) = (view_mut(&mut result), a.transpose());
+            matmul::triangular::matmul(sum, half, Accum::Add, left, full, a, full, 1.0, Par::Seq);
+        });
+    }
     for j in 0..n {
         (0..j).for_each(|i| result[[i, j]] = result[[j, i]]);
     }

@@ -18,9 +18,8 @@ use crate::auto::knob;
 const RIDGE: f64 = 1e-12;
 
 pub(super) struct Fit {
-    pub(super) coefficients: Array1<f64>,
-    /// One draw of the coefficients' error per column.
-    pub(super) errors: Array2<f64>,
+    /// The fitted coefficients in the first column, and a draw of their error in each other.
+    pub(super) polynomials: Array2<f64>,
     /// Per row, in deviations.
     pub(super) residuals: Array1<f64>,
     /// Per row, the square that the residual would have if the assumptions held.
@@ -65,7 +64,7 @@ impl Priors {
         remove_levels(history, &design.scales, noise.view_mut());
 
         let normal = gram(design.rows.view());
-        let noise_pull = product(design.rows.t(), noise.view());
+        let noise_pull = product(noise.t().as_standard_layout().view(), design.rows.view()).reversed_axes();
         let mut solution = Array2::zeros((m + 1, draws + 1));
         for _ in 0..if m < 60 { knob("EBIT", 2.0) as usize } else { 1 } {
             let mut precision = Array1::zeros(m);
@@ -86,8 +85,8 @@ impl Priors {
         let fitted = product(design.rows.view(), solution.view());
         let residuals = &design.rows.column(m) - &fitted.column(0);
         let freedom = (noise - fitted.slice(s![.., 1..])).map_axis(Axis(1), |row| row.dot(&row) / draws as f64);
-        let (coefficients, errors) = (solution.slice(s![..m, 0]).to_owned(), solution.slice(s![..m, 1..]).to_owned());
-        residuals.iter().all(|residual| residual.is_finite()).then_some(Fit { coefficients, errors, residuals, freedom })
+        let polynomials = solution.slice(s![..m, ..]).to_owned();
+        residuals.iter().all(|residual| residual.is_finite()).then_some(Fit { polynomials, residuals, freedom })
     }
 
     fn update(&mut self, terms: &Terms, solution: &Array2<f64>, made_up: &Array2<f64>, normal: &Array2<f64>) {

@@ -40,6 +40,8 @@ pub(super) struct Quadratic {
     #[serde(skip)]
     squeezing: Option<Array2<f64>>,
     #[serde(skip)]
+    polynomials: Array2<f64>,
+    #[serde(skip)]
     step: f64,
 }
 
@@ -51,24 +53,24 @@ struct Belief {
     curvature: Array1<f64>,
     slope: Array1<f64>,
     bias: Array1<f64>,
+    doubtful: f64,
     slope_variance: Array1<f64>,
 }
 
 impl Belief {
-    fn new(fit: &Fit, terms: &Terms, shape: &Shape) -> Option<Self> {
-        let Derivatives { gradient, bias, hessian } = terms.derivatives(fit.coefficients.view(), shape);
+    fn new(mut all: Vec<Derivatives>) -> Option<Self> {
+        let Derivatives { gradient, bias, hessian, doubtful } = all.remove(0);
+        let draws = all.len() as f64;
         let SymmetricEigen { values, vectors: axes } = SymmetricEigen::new(hessian.view())?;
         let (mut slope_variance, mut curvature_variance) = (Array1::zeros(values.len()), Array1::<f64>::zeros(values.len()));
-        for error in fit.errors.columns() {
-            let error = terms.derivatives(error, shape);
+        for error in all {
             slope_variance += &axes.t().dot(&(error.gradient + error.bias)).mapv(|e| e * e);
             curvature_variance += &product(error.hessian.view(), axes.view()).mapv(|e| e * e).sum_axis(Axis(0));
         }
-        let draws = fit.errors.ncols() as f64;
         let least = 1e-8 * values.fold(f64::MIN_POSITIVE, |most, value| value.abs().max(most));
         let curvature = (&values * &values + curvature_variance * (knob("HERR", 1.0) / draws)).mapv(f64::sqrt) + least;
         let (slope, bias) = (axes.t().dot(&gradient), axes.t().dot(&bias));
-        Some(Self { axes, curvature, slope, bias, slope_variance: slope_variance / draws })
+        Some(Self { axes, curvature, slope, bias, doubtful, slope_variance: slope_variance / draws })
     }
 }
 
@@ -85,6 +87,7 @@ impl Quadratic {
             belief: None,
             squeezing: None,
             step: 0.0,
+            polynomials: Array2::default((0, 0)),
             noise: 0.0,
         }
     }
@@ -132,15 +135,16 @@ impl Quadratic {
         for _ in 0..if (work as f64) < knob("WORK", 4e6) { 2 } else { 1 } {
             let design = Design::new(&self.history, &self.terms, &self.shape, centre, &self.scatter);
             let fit = self.priors.fit(&design, &self.history, &self.terms, rng)?;
-            let belief = Belief::new(&fit, &self.terms, &self.shape)?;
-            self.reweigh(&design, &fit, belief.bias.dot(&belief.bias));
+            let belief = Belief::new(fit.polynomials.columns().into_iter().map(|c| self.terms.derivatives(c, &self.shape)).collect())?;
+            self.reweigh(&design, &fit, belief.doubtful);
             let seen = &belief.slope + &belief.bias;
             signal = (seen.dot(&seen) - knob("DEBIAS", 1.0) * belief.slope_variance.sum()).max(0.0);
             self.belief = Some(belief);
+            self.polynomials = fit.polynomials;
         }
         self.history.trim();
-        let bias = &self.belief.as_ref()?.bias;
-        Some(Evidence { white: self.scatter.white(), proportional: self.scatter.proportional(), misfit: self.scatter.misfit(), bias: bias.dot(bias), signal })
+        let bias = self.belief.as_ref()?.doubtful;
+        Some(Evidence { white: self.scatter.white(), proportional: self.scatter.proportional(), misfit: self.scatter.misfit(), bias, signal })
     }
 
     /// Learns the scatter, the trust in each datum and the worth of each round from the residuals.
@@ -175,20 +179,51 @@ impl Quadratic {
 
     pub(super) fn propose(&mut self, at: &Situation<'_>) -> Option<Proposal> {
         let belief = self.belief.as_ref()?;
+        let descends = at.centre.len() <= knob("PPOLY", 3.0) as usize && at.progress > knob("POLY0", 0.15);
+        let step = if descends { self.descend(at) } else { self.newton_step(belief, at.centre, at.radius, at) };
+        self.step = self.length(&step);
+        Some(Proposal { step, length: self.step })
+    }
+
+    /// Follows the polynomial itself downhill, for as long as the gain outweighs its error.
+    fn descend(&self, at: &Situation<'_>) -> Array1<f64> {
+        let caution = knob("LCB", 0.5);
+        let promise = |step: &Array1<f64>| {
+            let values = self.terms.values_at(&self.shape.inverse.dot(step), &self.polynomials, &self.shape);
+            values[0] + caution * (values.iter().skip(1).map(|error| error * error).sum::<f64>() / (values.len() - 1) as f64).sqrt()
+        };
+        let (mut total, mut best, mut radius) = (Array1::zeros(at.centre.len()), 0.0, at.radius);
+        for _ in 0..knob("INNER", 16.0) as usize {
+            let local = self.terms.derivatives_at(&self.shape.inverse.dot(&total), &self.polynomials, &self.shape);
+            let Some(belief) = Belief::new(local) else { break };
+            let step = self.newton_step(&belief, &(at.centre + &total), radius, at);
+            let (length, trial) = (self.length(&step), &total + &step);
+            let value = promise(&trial);
+            if value < best && self.length(&trial) <= 1.1 * at.radius {
+                (total, best, radius) = (trial, value, (2.0 * radius).min(at.radius));
+            } else {
+                radius = 0.4 * length;
+            }
+            if length <= 1e-3 * self.length(&total) || radius < 1e-4 * at.radius {
+                break;
+            }
+        }
+        total
+    }
+
+    fn newton_step(&self, belief: &Belief, from: &Array1<f64>, radius: f64, at: &Situation<'_>) -> Array1<f64> {
         let axes = product(self.shape.root.view(), belief.axes.view());
         let corrected = ((at.progress - knob("CORR0", 0.25)) / 0.25).clamp(0.0, 1.0) * knob("CORR", 1.0);
         let slope = &belief.slope + &belief.bias * (1.0 - corrected);
 
         // Where the data leave the optimum open, the start is the best guess.
-        let home = belief.axes.t().dot(&self.shape.inverse.dot(&(at.start - at.centre)));
+        let home = belief.axes.t().dot(&self.shape.inverse.dot(&(at.start - from)));
         let prior = axes.map_axis(Axis(0), |axis| (knob("HOME", 2.0).powi(2) / axis.dot(&axis)).max(knob("HOMEW", 0.5).powi(2))) + &home * &home;
         let pull = &belief.slope_variance / &belief.curvature / prior;
         let damping = belief.slope_variance.mapv(f64::sqrt) * knob("DAMP", 0.5);
         let bowl = Bowl { axes, slope: slope - &pull * home, curvature: &belief.curvature + pull + damping };
 
-        let step = bowl.lowest(at.centre, at.radius * (at.centre.len() as f64).sqrt(), &at.fence);
-        self.step = self.length(&step);
-        Some(Proposal { step, length: self.step })
+        bowl.lowest(from, radius * (from.len() as f64).sqrt(), &at.fence)
     }
 
     pub(super) fn squeeze(&mut self, direction: &Array1<f64>, factor: f64) {

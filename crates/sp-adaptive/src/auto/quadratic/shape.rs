@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use sp_core::internal::{SymmetricEigen, gram, product};
 
 use crate::auto::chart::Limits;
+use crate::auto::knob;
 
 /// The least eigenvalue of the probes' correlation matrix, which keeps it invertible.
 const LEAST_CORRELATION: f64 = 1e-11;
@@ -39,7 +40,9 @@ impl Shape {
             u.scaled_add(-overlap, earlier);
         }
         u *= (p as f64 / u.dot(&u).max(f64::MIN_POSITIVE)).sqrt();
-        let offset = self.root.dot(&u);
+        // Few parameters have few directions, so there the lengths vary too.
+        let jitter = knob("JIT", 0.5) / p as f64 * (rng.random::<f64>() - 0.5);
+        let offset = self.root.dot(&u) * (1.0 + jitter);
         self.drawn.push(u);
         offset
     }

@@ -31,6 +31,8 @@ pub(super) enum Family {
     Cube,
     /// uᵢ uⱼ uₖ uₗ
     Quartic,
+    /// The products of five.
+    Quintic,
     /// r⁴ − r², in even parts alone: a rise that is no parabola, which must not pass for scatter.
     Profile,
 }
@@ -42,6 +44,7 @@ impl Family {
             Self::Bowl | Self::OwnSquare | Self::Square => 2,
             Self::OwnCube | Self::Tilt | Self::Cube => 3,
             Self::Quartic | Self::Profile => 4,
+            Self::Quintic => 5,
         }
     }
 }
@@ -61,12 +64,15 @@ pub(super) struct Derivatives {
     pub(super) bias: Array1<f64>,
     /// The curvature that wide probes see.
     pub(super) hessian: Array2<f64>,
+    /// The squared bias of the highest odd degree, which the next degree may well rival.
+    pub(super) doubtful: f64,
 }
 
 impl Terms {
     pub(super) fn new(p: usize) -> Self {
         let cubes = if p <= knob("PCUBE", 6.0) as usize { monomials(p, 3) } else { Vec::new() };
         let quartics = if p <= knob("PQUART", 3.0) as usize { monomials(p, 4) } else { Vec::new() };
+        let quintics = if p <= knob("PQUINT", 3.0) as usize { monomials(p, 5) } else { Vec::new() };
         let several = if p > 1 { p } else { 0 };
         let sizes = [
             (Family::Slope, p),
@@ -77,6 +83,7 @@ impl Terms {
             (Family::Tilt, if cubes.is_empty() { p } else { 0 }),
             (Family::Cube, cubes.len()),
             (Family::Quartic, quartics.len()),
+            (Family::Quintic, quintics.len()),
             (Family::Profile, usize::from(quartics.is_empty())),
         ];
         let mut end = 0;
@@ -84,7 +91,7 @@ impl Terms {
             end += size;
             (family, end - size..end)
         });
-        Self { p, families: families.collect(), monomials: [cubes, quartics].concat() }
+        Self { p, families: families.collect(), monomials: [cubes, quartics, quintics].concat() }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -111,12 +118,12 @@ impl Terms {
                 }
                 Family::OwnCube => values.iter_mut().zip(v).for_each(|(value, v)| *value = v * v * v),
                 Family::Tilt => values.iter_mut().zip(u).for_each(|(value, u)| *value = u * r2),
-                Family::Cube | Family::Quartic => {
+                Family::Cube | Family::Quartic | Family::Quintic => {
                     for (value, indices) in values.iter_mut().zip(&mut monomials) {
                         *value = indices.iter().map(|&i| u[i]).product();
                     }
                 }
-                Family::Profile => values[0] = r2 * r2 - r2,
+                Family::Profile => values[0] = 0.0,
             }
         }
     }
@@ -128,7 +135,8 @@ impl Terms {
         let own = &shape.root / &shape.spreads.view().insert_axis(Axis(1));
         // On the sphere |u|² = p, E[uᵢ uⱼ uₖ uₗ] is this times the normal distribution's.
         let sphere = p as f64 / (p as f64 + 2.0);
-        let (mut gradient, mut bias, mut hessian) = (Array1::zeros(p), Array1::zeros(p), Array2::zeros((p, p)));
+        let (mut gradient, mut bias, mut hessian) = (Array1::zeros(p), Array1::<f64>::zeros(p), Array2::zeros((p, p)));
+        let mut fine_bias = Array1::<f64>::zeros(p);
         let mut monomials = self.monomials.iter();
         for (family, columns) in &self.families {
             let beta = coefficients.slice(ndarray::s![columns.clone()]);
@@ -164,10 +172,58 @@ impl Terms {
                         }
                     }
                 }
+                Family::Quintic => {
+                    for (&beta, m) in beta.iter().zip(&mut monomials) {
+                        let count = |i: usize| m.iter().filter(|&&j| j == i).count();
+                        // E[uᵢ · monomial] vanishes unless i is its only index of odd count.
+                        let mut odd = (0..p).filter(|&i| count(i) % 2 == 1);
+                        if let (Some(i), None) = (odd.next(), odd.next()) {
+                            let moment: f64 = (0..p).map(|j| [1.0, 1.0, 3.0, 15.0][count(j).div_ceil(2)]).product();
+                            fine_bias[i] += beta * moment * sphere * p as f64 / (p as f64 + 4.0);
+                        }
+                    }
+                }
                 Family::Profile => {}
             }
         }
-        Derivatives { gradient, bias, hessian }
+        let doubtful = if self.has(Family::Quintic) { fine_bias.dot(&fine_bias) + knob("BW3", 0.0) * bias.dot(&bias) } else { bias.dot(&bias) };
+        Derivatives { gradient, bias: bias + fine_bias, hessian, doubtful }
+    }
+
+    pub(super) fn has(&self, wanted: Family) -> bool {
+        self.families.iter().any(|(family, _)| *family == wanted)
+    }
+
+    /// The value at `u` of the polynomial in each column.
+    pub(super) fn values_at(&self, u: &Array1<f64>, polynomials: &Array2<f64>, shape: &Shape) -> Array1<f64> {
+        let mut terms = vec![0.0; self.len()];
+        self.evaluate(&u.to_vec(), &(shape.root.dot(u) / &shape.spreads).to_vec(), &mut terms);
+        polynomials.t().dot(&Array1::from(terms))
+    }
+
+    /// The exact local derivatives at `u` of the polynomial in each column, by differences.
+    pub(super) fn derivatives_at(&self, u: &Array1<f64>, polynomials: &Array2<f64>, shape: &Shape) -> Vec<Derivatives> {
+        const STEP: f64 = 1e-4;
+        let p = self.p;
+        let sides = |i: usize, j: usize| {
+            let offset = Array1::from_shape_fn(p, |k| if k == i || k == j { STEP } else { 0.0 });
+            (self.values_at(&(u + &offset), polynomials, shape), self.values_at(&(u - &offset), polynomials, shape))
+        };
+        let twice = self.values_at(u, polynomials, shape) * 2.0;
+        let flat = || Derivatives { gradient: Array1::zeros(p), bias: Array1::zeros(p), hessian: Array2::zeros((p, p)), doubtful: 0.0 };
+        let mut all: Vec<Derivatives> = twice.iter().map(|_| flat()).collect();
+        for (i, j) in (0..p).flat_map(|i| (0..=i).rev().map(move |j| (i, j))) {
+            let (plus, minus) = sides(i, j);
+            for (k, one) in all.iter_mut().enumerate() {
+                let bend = (plus[k] + minus[k] - twice[k]) / (STEP * STEP);
+                let entry = if i == j { bend } else { (bend - one.hessian[[i, i]] - one.hessian[[j, j]]) / 2.0 };
+                (one.hessian[[i, j]], one.hessian[[j, i]]) = (entry, entry);
+                if i == j {
+                    one.gradient[i] = (plus[k] - minus[k]) / (2.0 * STEP);
+                }
+            }
+        }
+        all
     }
 }
 
