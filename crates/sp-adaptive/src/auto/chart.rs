@@ -11,9 +11,9 @@ use super::knob;
 const FIRST_LOG_WIDTH: f64 = 0.3;
 /// Nearer to the bound than this share of the start's distance, the scale turns linear, so that
 /// the bound itself can be reached.
-const LINEAR_SHARE: f64 = 0.1;
+const LINEAR_SHARE: f64 = 0.05;
 /// Positive bounds this many times apart describe a magnitude rather than a position.
-const MAGNITUDE_RATIO: f64 = 20.0;
+const MAGNITUDE_RATIO: f64 = 10.0;
 /// The widest probe of an open parameter, in first widths. Travel adds to it.
 const WIDEST_OPEN: f64 = 30.0;
 
@@ -37,10 +37,11 @@ impl Axis {
             _ => (start, 0.0),
         };
         let distance = (start - origin).abs();
+        let lin = knob("LIN", LINEAR_SHARE);
         let (unit, rate) = if side == 0.0 {
             (step, 0.0)
         } else if distance > 0.0 {
-            (side * knob("LIN", LINEAR_SHARE) * distance, FIRST_LOG_WIDTH.min(2.0 * step / distance))
+            (side * lin * distance, FIRST_LOG_WIDTH.min(2.0 * step / distance))
         } else {
             (side * step / FIRST_LOG_WIDTH, FIRST_LOG_WIDTH)
         };
@@ -87,6 +88,11 @@ impl Chart {
         self.axes[i].value(t)
     }
 
+    /// The coordinate of the whole number nearest to where `t` lies.
+    pub(super) fn rounded(&self, i: usize, t: f64) -> f64 {
+        self.axes[i].coordinate(self.value(i, t).round())
+    }
+
     pub(super) fn range(&self, i: usize) -> (f64, f64) {
         (self.axes[i].lower, self.axes[i].upper)
     }
@@ -94,12 +100,14 @@ impl Chart {
     /// The least and the largest spread that probes around `centre` may have, per parameter.
     /// `daring` widens the limit of the parameters whose range is open.
     pub(super) fn spread_limits(&self, space: &Space, centre: &Array1<f64>, daring: f64) -> Limits {
+        let open = self.axes.iter().zip(centre).filter(|(axis, _)| axis.rate == 0.0 && (axis.upper - axis.lower).is_infinite());
+        let travel = open.map(|(_, t)| t.abs()).fold(0.0, f64::max);
         let widest = |(axis, t): (&Axis, &f64)| {
             let range = axis.upper - axis.lower;
             let own = match (axis.rate == 0.0, range.is_finite()) {
                 (true, true) => f64::INFINITY,
-                (true, false) => daring * (WIDEST_OPEN + t.abs() / 2.0),
-                (false, _) => daring * knob("LOGCAP", 0.8) / axis.rate,
+                (true, false) => daring * WIDEST_OPEN + travel / 2.0,
+                (false, _) => daring.min(3.0) * knob("LOGCAP", 0.8) / axis.rate,
             };
             // A fixed parameter's probes are clipped to nothing, whatever its spread.
             if range > 0.0 { own.min(knob("CAP", 0.33) * range) } else { 1.0 }

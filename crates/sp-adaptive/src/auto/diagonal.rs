@@ -51,6 +51,8 @@ pub(super) struct Diagonal {
     /// The rise that the narrow pairs foretell for the wide, less the true one, and its square.
     profile: Recent,
     profile_squares: Recent,
+    /// The share of the odd parts that is scatter.
+    noisy_share: Recent,
     pairs: f64,
     /// Sums for the regression of the even parts on each parameter's squared offset.
     moments: Array1<f64>,
@@ -73,6 +75,7 @@ impl Diagonal {
             contrast: Recent::default(),
             profile: Recent::default(),
             profile_squares: Recent::default(),
+            noisy_share: Recent::default(),
             pairs: 0.0,
             moments: Array1::zeros(p),
             even_squares: 0.0,
@@ -159,6 +162,7 @@ impl Diagonal {
         let bent = ((self.profile.mean().powi(2) - doubt).max(0.0) / self.rise.mean().powi(2)).min(1.0);
         let bias = if self.profile.weight > 2.5 { knob("DBENT", 2.0) * bent * self.slope.mean() } else { 0.0 };
         let scatter = white + proportional + misfit.min(self.slope.mean() / 2.0);
+        self.noisy_share.add((scatter / self.slope.mean()).min(2.0), knob("DSHARE", 0.8));
         self.step = Some(direction * self.gain(scatter, tame.len() as f64));
         Some(Evidence { white, proportional, misfit, bias, signal: (self.slope.mean() - scatter).max(0.0) })
     }
@@ -167,7 +171,8 @@ impl Diagonal {
     fn gain(&self, scatter: f64, pairs: f64) -> f64 {
         let p = self.spreads.len() as f64;
         // Kalman's factor while the slope shows, and Robbins and Monro's 1 / k once it does not.
-        let trust = (1.0 - scatter / self.slope.mean()).max(knob("DRM", 1.5) * p / self.pairs).min(1.0);
+        let doubt = knob("DDOUBT", 1.0) / self.noisy_share.weight.max(1.0).sqrt();
+        let trust = (1.0 - self.noisy_share.mean() * (1.0 + doubt)).max(knob("DRM", 1.5) * p / self.pairs).min(1.0);
         let curvature = 2.0 * self.rise.mean().abs() + (8.0 * scatter / self.rise.weight.max(1.0)).sqrt();
         // The directions of one round interfere through the Hessian's off-diagonal part.
         let coupling = (2.0 * (self.unevenness.mean() - scatter).max(0.0)).sqrt();

@@ -167,6 +167,10 @@ impl Auto {
             self.centre = fence.confine(&(proposal.step + &self.centre));
         }
 
+        if let Some(refuge) = readings.refuge() {
+            self.centre = refuge;
+        }
+
         let pairs_per_parameter = (self.spent + run.remaining) as f64 / (2 * run.dimension()) as f64;
         let at = Circumstances { noise: self.noise.variance(), seeded: self.noise.follows_seed(), step: if rejected { 0.0 } else { step }, pairs_per_parameter, progress };
         let mut growth = evidence.map_or(0.4, |evidence| self.width.growth(readings, &evidence, &at));
@@ -180,11 +184,12 @@ impl Auto {
         if rejected {
             growth = growth.min(-knob("REJ", 0.05));
         }
-        self.daring = (self.daring * if self.width.blind || evidence.is_none() { 1.15 } else { 0.87 }).clamp(1.0, knob("DARE", 3.0));
+        self.daring = (self.daring * if self.width.blind || evidence.is_none() { 1.3 } else { 0.87 }).clamp(1.0, knob("DARE", 300.0));
         self.evidence = evidence.unwrap_or(self.evidence);
         if let Some(direction) = self.hazard.direction(&self.model) {
             self.model.squeeze(&direction, self.hazard.squeeze());
         }
+        let coupling = self.model.coupling().filter(|_| knob("BABAI", 1.0) > 0.0 && !run.setup.space.integer_positions().is_empty());
         let limits = self.chart.spread_limits(&run.setup.space, &self.centre, self.daring);
         self.model.reshape(growth.min(self.hazard.most_growth()), &limits);
 
@@ -194,7 +199,11 @@ impl Auto {
         self.mean_weight = if settled { (self.mean_weight + weight).min(knob("AVG", 0.1) * self.spent as f64).max(weight) } else { weight };
         let share = weight / self.mean_weight;
         self.mean = &self.mean * (1.0 - share) + &self.centre * share;
-        self.chart.write_values(self.mean.view(), &mut self.answer);
+        let mut answer = self.mean.clone();
+        if let Some(coupling) = coupling {
+            step::round_together(&mut answer, coupling, &self.chart, run.setup.space.integer_positions());
+        }
+        self.chart.write_values(answer.view(), &mut self.answer);
 
         if knob("TRACE", 0.0) > 0.0 {
             let Evidence { white, proportional, misfit, bias, signal } = evidence.unwrap_or_default();

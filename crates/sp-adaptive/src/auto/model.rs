@@ -126,6 +126,11 @@ impl Model {
         }
     }
 
+    /// The inverse of the curvature, where the model knows how parameters interact.
+    pub(super) fn coupling(&self) -> Option<ndarray::Array2<f64>> {
+        if let Self::Quadratic(model) = self { model.coupling() } else { None }
+    }
+
     /// How often the next round should be measured.
     pub(super) fn repeats(&self) -> usize {
         if let Self::Quadratic(model) = self { model.repeats() } else { 1 }

@@ -97,6 +97,15 @@ impl Readings {
         narrow > 0.0 && (2 * exploded > layout.wide || echo && size(0) > 1e3 * size(layout.wide))
     }
 
+    /// The lowest point that was measured, if no pair was whole: the centre is then on the edge
+    /// of a region that fails, or inside it.
+    pub(super) fn refuge(&self) -> Option<Array1<f64>> {
+        let pairs = self.layout.pairs();
+        let survivors = (0..2 * pairs).filter(|&row| !self.losses[row].is_nan());
+        let lowest = survivors.min_by(|&a, &b| self.losses[a].total_cmp(&self.losses[b]))?;
+        (0..pairs).all(|pair| self.odd(pair).is_nan()).then(|| self.points.row(lowest).to_owned())
+    }
+
     pub(super) fn previous_centre(&self) -> f64 {
         self.losses[2 * self.layout.pairs()]
     }

@@ -123,3 +123,22 @@ fn nearest_on_walls(point: &Array1<f64>, walls: &mut Vec<Wall>) -> Option<Array1
     }
     Some(point.clone())
 }
+
+/// Rounds the integers one by one, and lets the other parameters make up for each (Babai 1986).
+pub(super) fn round_together(point: &mut Array1<f64>, mut coupling: Array2<f64>, chart: &Chart, integers: &[usize]) {
+    let on_a_bound = |i: &usize| point[*i] <= chart.range(*i).0 || point[*i] >= chart.range(*i).1;
+    let mut order: Vec<usize> = (0..point.len()).filter(on_a_bound).collect();
+    let held = order.len();
+    order.extend(integers.iter().filter(|i| !on_a_bound(i)));
+    order[held..].sort_by(|&a, &b| coupling[[a, a]].total_cmp(&coupling[[b, b]]));
+    for (turn, i) in order.into_iter().enumerate() {
+        let (lower, upper) = chart.range(i);
+        let target = if turn < held { point[i] } else { chart.rounded(i, point[i].clamp(lower, upper)) };
+        let response = &coupling.column(i) / coupling[[i, i]];
+        if response.iter().all(|r| r.is_finite()) {
+            let shift = target - point[i];
+            point.scaled_add(shift, &response);
+            coupling -= &(&response.view().insert_axis(Axis(1)) * &coupling.row(i));
+        }
+    }
+}

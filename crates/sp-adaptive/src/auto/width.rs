@@ -48,7 +48,8 @@ impl Width {
         if self.polishing {
             excess = excess.max(white / (at.noise + tolerated));
         }
-        let mut growth = (-knob("GAIN", 0.15) * libm::log(excess)).clamp(-knob("DOWN", 0.4), knob("UP", 0.4));
+        let pace = (readings.layout.pairs() as f64 / 11.0).clamp(1.0, 4.0).powf(knob("PACE", 0.4));
+        let mut growth = pace * (-knob("GAIN", 0.15) * libm::log(excess)).clamp(-knob("DOWN", 0.4), knob("UP", 0.4));
         if self.polishing && signal < 2.0 * white {
             return -knob("PDOWN", 0.7);
         }
@@ -59,7 +60,7 @@ impl Width {
         let least = knob("LINKG", 0.3) * libm::log(at.step / knob("LINK", 0.7));
         self.blind = signal < 0.3 * evidence.scatter(1.0) && self.rise.abs() < 2.0 * self.rise_variance.sqrt();
         if self.blind && proportional < white && excess < knob("BLINDX", 4.0) {
-            growth = growth.max(knob("BLIND", 0.2));
+            growth = growth.max(knob("BLIND", 0.3));
         }
         growth.max(least.min(knob("LINKM", 0.1)))
     }

@@ -226,6 +226,12 @@ impl Quadratic {
         bowl.lowest(from, radius * (from.len() as f64).sqrt(), &at.fence)
     }
 
+    pub(super) fn coupling(&self) -> Option<Array2<f64>> {
+        let belief = self.belief.as_ref()?;
+        let axes = product(self.shape.root.view(), belief.axes.view());
+        Some(product((&axes / &belief.curvature).view(), axes.t()))
+    }
+
     pub(super) fn squeeze(&mut self, direction: &Array1<f64>, factor: f64) {
         let u = self.shape.inverse.dot(direction);
         let along = &u.view().insert_axis(Axis(1)) * &u / u.dot(&u);

@@ -23,6 +23,8 @@ pub(super) enum Family {
     OwnSquare,
     /// uᵢ uⱼ
     Square,
+    /// Σ vᵢ³: parameters of one kind tend to be lopsided the same way.
+    SharedCube,
     /// vᵢ³
     OwnCube,
     /// uᵢ r²
@@ -42,7 +44,7 @@ impl Family {
         match self {
             Self::Slope => 1,
             Self::Bowl | Self::OwnSquare | Self::Square => 2,
-            Self::OwnCube | Self::Tilt | Self::Cube => 3,
+            Self::SharedCube | Self::OwnCube | Self::Tilt | Self::Cube => 3,
             Self::Quartic | Self::Profile => 4,
             Self::Quintic => 5,
         }
@@ -78,7 +80,8 @@ impl Terms {
             (Family::Slope, p),
             (Family::Bowl, 1),
             (Family::OwnSquare, several),
-            (Family::Square, several * (p + 1) / 2),
+            (Family::Square, if p > 40 { 0 } else { several * (p + 1) / 2 }),
+            (Family::SharedCube, usize::from(p > 1 && knob("SHARED", 1.0) > 0.0)),
             (Family::OwnCube, several),
             (Family::Tilt, if cubes.is_empty() { p } else { 0 }),
             (Family::Cube, cubes.len()),
@@ -116,6 +119,7 @@ impl Terms {
                         row[0] *= std::f64::consts::FRAC_1_SQRT_2;
                     }
                 }
+                Family::SharedCube => values[0] = v.iter().map(|v| v * v * v).sum::<f64>() / (self.p as f64).sqrt(),
                 Family::OwnCube => values.iter_mut().zip(v).for_each(|(value, v)| *value = v * v * v),
                 Family::Tilt => values.iter_mut().zip(u).for_each(|(value, u)| *value = u * r2),
                 Family::Cube | Family::Quartic | Family::Quintic => {
@@ -154,6 +158,7 @@ impl Terms {
                         hessian[[j, i]] += share;
                     }
                 }
+                Family::SharedCube => bias.scaled_add(3.0 * sphere * beta[0] / (p as f64).sqrt(), &own.sum_axis(Axis(0))),
                 Family::OwnCube => bias.scaled_add(3.0 * sphere, &own.t().dot(&beta)),
                 Family::Tilt => bias += &beta,
                 Family::Cube => {
