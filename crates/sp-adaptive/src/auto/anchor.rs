@@ -5,10 +5,10 @@ use ndarray::Array1;
 use serde::{Deserialize, Serialize};
 use sp_core::internal::Tally;
 
-use super::knob;
-
 /// A stretch ends when it has this many measurements of its centres.
 const STRETCH: usize = 8;
+/// In standard errors. It is high because the best of many stretches is a lucky one.
+const CLEAR_RISE: f64 = 5.0;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Anchor {
@@ -31,7 +31,26 @@ impl Anchor {
         };
         let error = best.standard_error().hypot(stretch.standard_error());
         // The best stretch may have been lucky, so after a return it has to prove itself anew.
-        let risen = stretch.mean() - best.mean() > knob("ANCHOR", 5.0) * error;
+        let risen = stretch.mean() - best.mean() > CLEAR_RISE * error;
         self.best.take_if(|_| risen).map(|(_, centre)| centre)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::array;
+
+    use super::*;
+
+    fn first_return(trend: f64) -> Option<Array1<f64>> {
+        let mut anchor = Anchor::default();
+        (0..100).map(f64::from).find_map(|k| anchor.watch([trend * k - 1.0, trend * k + 1.0], &array![k]))
+    }
+
+    #[test]
+    fn returns_to_the_best_stretch_after_a_climb_that_no_single_step_shows() {
+        assert_eq!(first_return(0.1), Some(array![3.0]));
+        assert_eq!(first_return(0.0), None);
+        assert_eq!(first_return(-0.1), None);
     }
 }

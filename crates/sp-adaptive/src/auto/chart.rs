@@ -1,21 +1,29 @@
-//! The coordinates that the search works in: the first probe width is one in each, and a
-//! parameter that can only grow away from a bound is counted on a logarithmic scale.
+//! The coordinates that the search works in: the first probe width is one in each.
+//!
+//! A parameter with one bound is usually a rate, a size or a price, whose loss is steep near the
+//! bound and flat far from it. On a logarithmic scale such a loss is far less lopsided, and the
+//! right magnitude is found in a few steps. So those parameters get one.
 
 use ndarray::{Array1, ArrayView1};
 use serde::{Deserialize, Serialize};
 use sp_core::Space;
 
-use super::knob;
-
-/// The first width on a logarithmic scale, in e-folds.
-const FIRST_LOG_WIDTH: f64 = 0.3;
+/// The first and the largest spread on a logarithmic scale, in e-folds.
+const FIRST_LOG_SPREAD: f64 = 0.3;
+const WIDEST_LOG_SPREAD: f64 = 0.8;
+/// Even a blind search spreads no more than this many times as far on a logarithmic scale.
+const MOST_LOG_DARING: f64 = 3.0;
 /// Nearer to the bound than this share of the start's distance, the scale turns linear, so that
 /// the bound itself can be reached.
 const LINEAR_SHARE: f64 = 0.05;
 /// Positive bounds this many times apart describe a magnitude rather than a position.
 const MAGNITUDE_RATIO: f64 = 10.0;
-/// The widest probe of an open parameter, in first widths. Travel adds to it.
+/// The largest spread as a share of a closed range. Wider probes would mostly be clipped.
+const WIDEST_SHARE: f64 = 0.33;
+/// The largest spread of an open parameter, in first widths. Travel adds to it.
 const WIDEST_OPEN: f64 = 30.0;
+/// The least spread, beside the coordinate: differences keep six digits.
+const NARROWEST: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 struct Axis {
@@ -29,26 +37,24 @@ struct Axis {
 
 impl Axis {
     fn new(start: f64, step: f64, (lower, upper): (f64, f64), has_scale: bool) -> Self {
+        // A scale from the user says that steps are absolute.
         let (origin, side) = match (lower.is_finite(), upper.is_finite()) {
-            _ if has_scale => (start, 0.0),
-            (true, false) => (lower, 1.0),
-            (false, true) => (upper, -1.0),
-            _ if lower > 0.0 && upper >= knob("MAG", MAGNITUDE_RATIO) * lower && upper.is_finite() => (0.0, 1.0),
+            (true, false) if !has_scale => (lower, 1.0),
+            (false, true) if !has_scale => (upper, -1.0),
+            (true, true) if !has_scale && lower > 0.0 && upper >= MAGNITUDE_RATIO * lower => (0.0, 1.0),
             _ => (start, 0.0),
         };
         let distance = (start - origin).abs();
-        let lin = knob("LIN", LINEAR_SHARE);
         let (unit, rate) = if side == 0.0 {
             (step, 0.0)
-        } else if distance > 0.0 {
-            (side * lin * distance, FIRST_LOG_WIDTH.min(2.0 * step / distance))
+        } else if (LINEAR_SHARE * distance).is_normal() {
+            (side * LINEAR_SHARE * distance, FIRST_LOG_SPREAD.min(2.0 * step / distance))
         } else {
-            (side * step / FIRST_LOG_WIDTH, FIRST_LOG_WIDTH)
+            (side * step / FIRST_LOG_SPREAD, FIRST_LOG_SPREAD)
         };
-        let mut axis = Self { origin, unit, rate, lower, upper };
+        let axis = Self { origin, unit, rate, lower, upper };
         let (a, b) = (axis.coordinate(lower), axis.coordinate(upper));
-        (axis.lower, axis.upper) = (a.min(b), a.max(b));
-        axis
+        Self { lower: a.min(b), upper: a.max(b), ..axis }
     }
 
     fn coordinate(&self, x: f64) -> f64 {
@@ -60,11 +66,21 @@ impl Axis {
         let t = if self.rate == 0.0 { t } else { libm::sinh(self.rate * t) };
         (self.origin + self.unit * t).clamp(-f64::MAX / 4.0, f64::MAX / 4.0)
     }
+
+    fn is_open(&self) -> bool {
+        self.rate == 0.0 && (self.upper - self.lower).is_infinite()
+    }
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Chart {
     axes: Vec<Axis>,
+}
+
+/// The least and the largest spread that probes may have, per parameter.
+pub(super) struct Limits {
+    pub(super) least: Array1<f64>,
+    pub(super) most: Array1<f64>,
 }
 
 impl Chart {
@@ -88,42 +104,56 @@ impl Chart {
         self.axes[i].value(t)
     }
 
-    /// The coordinate of the whole number nearest to where `t` lies.
+    /// The coordinate of the allowed whole number nearest to where `t` lies.
     pub(super) fn rounded(&self, i: usize, t: f64) -> f64 {
-        self.axes[i].coordinate(self.value(i, t).round())
+        let axis = &self.axes[i];
+        axis.coordinate(axis.value(t.max(axis.lower).min(axis.upper)).round())
     }
 
     pub(super) fn range(&self, i: usize) -> (f64, f64) {
         (self.axes[i].lower, self.axes[i].upper)
     }
 
-    /// The least and the largest spread that probes around `centre` may have, per parameter.
-    /// `daring` widens the limit of the parameters whose range is open.
-    pub(super) fn spread_limits(&self, space: &Space, centre: &Array1<f64>, daring: f64) -> Limits {
-        let open = self.axes.iter().zip(centre).filter(|(axis, _)| axis.rate == 0.0 && (axis.upper - axis.lower).is_infinite());
+    /// The limits around `centre`. `daring` widens those that no range sets.
+    pub(super) fn limits(&self, space: &Space, centre: &Array1<f64>, daring: f64) -> Limits {
+        let open = self.axes.iter().zip(centre).filter(|(axis, _)| axis.is_open());
+        // Where one open parameter had far to go, the others may well have too.
         let travel = open.map(|(_, t)| t.abs()).fold(0.0, f64::max);
-        let widest = |(axis, t): (&Axis, &f64)| {
-            let range = axis.upper - axis.lower;
-            let own = match (axis.rate == 0.0, range.is_finite()) {
-                (true, true) => f64::INFINITY,
-                (true, false) => daring * WIDEST_OPEN + travel / 2.0,
-                (false, _) => daring.min(3.0) * knob("LOGCAP", 0.8) / axis.rate,
-            };
+        let widest = |axis: &Axis| match axis.upper - axis.lower {
             // A fixed parameter's probes are clipped to nothing, whatever its spread.
-            if range > 0.0 { own.min(knob("CAP", 0.33) * range) } else { 1.0 }
+            0.0 => 1.0,
+            _ if axis.is_open() => daring * WIDEST_OPEN + travel / 2.0,
+            range => (WIDEST_SHARE * range).min(daring.min(MOST_LOG_DARING) * WIDEST_LOG_SPREAD / axis.rate),
         };
-        let most: Array1<f64> = self.axes.iter().zip(centre).map(widest).collect();
-        let mut least = centre.mapv(|t| 1e-9 * (1.0 + t.abs()));
+        let most: Array1<f64> = self.axes.iter().map(widest).collect();
+        let mut least = centre.mapv(|t| NARROWEST * (1.0 + t.abs()));
         for &i in space.integer_positions() {
             let (axis, x) = (&self.axes[i], self.value(i, centre[i]));
             let unit = (axis.coordinate(x + 0.5) - axis.coordinate(x - 0.5)).abs();
-            least[i] = (0.5 * unit).min(most[i]);
+            least[i] = (unit / 2.0).min(most[i]).max(least[i]);
         }
         Limits { least, most }
     }
 }
 
-pub(super) struct Limits {
-    pub(super) least: Array1<f64>,
-    pub(super) most: Array1<f64>,
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_bound_gives_a_logarithmic_scale_that_still_reaches_the_bound() {
+        for (range, side) in [((2.0, f64::INFINITY), 1.0), ((f64::NEG_INFINITY, 2.0), -1.0)] {
+            let axis = Axis::new(2.0 + side, 1.0, range, false);
+            let [a, b, c] = [1.0, 10.0, 100.0].map(|distance| axis.coordinate(2.0 + side * distance));
+            assert!(((c - b) / (b - a) - 1.0).abs() < 1e-3);
+            assert_eq!(axis.value(axis.lower), 2.0);
+            assert!((axis.value(b) - (2.0 + side * 10.0)).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_range_around_zero_or_a_given_scale_stays_linear() {
+        assert_eq!(Axis::new(1.0, 2.0, (-10.0, 10.0), false).value(3.0), 7.0);
+        assert_eq!(Axis::new(1.0, 2.0, (0.0, f64::INFINITY), true).value(3.0), 7.0);
+    }
 }

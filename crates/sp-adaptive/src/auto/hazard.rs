@@ -3,14 +3,18 @@
 use ndarray::Array1;
 use serde::{Deserialize, Serialize};
 
-use super::model::Model;
-use super::round::Readings;
+use super::model::{Model, Squeeze};
+use super::readings::Readings;
 use super::step::Wall;
 
 /// The weight that a round keeps after the next.
 const MEMORY: f64 = 0.75;
 /// How many standard errors beyond chance the failures must line up.
 const ALIGNED: f64 = 1.5;
+/// How many spreads the centre keeps from the edge. Half the pairs then stay whole.
+const CLEARANCE: f64 = 0.7;
+/// The share of the pairs that may be lost to a region before all probes narrow.
+const TOLERATED_LOSS: f64 = 0.4;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Hazard {
@@ -38,7 +42,7 @@ impl Hazard {
                 self.towards = if self.towards.is_empty() { offset } else { offset + &self.towards };
             }
         }
-        self.lost = (0..pairs).filter(|&pair| readings.odd(pair).is_nan()).count() as f64 / pairs as f64;
+        self.lost = readings.lost_share();
         for (share, losses) in [(&mut self.probes_failing, probes), (&mut self.centres_failing, centres)] {
             let failed = losses.iter().filter(|loss| loss.is_nan()).count() as f64;
             *share += (1.0 - MEMORY) * (failed / losses.len() as f64 - *share);
@@ -46,7 +50,7 @@ impl Hazard {
     }
 
     /// The direction of the failures, one probe width long, if they have one.
-    pub(super) fn direction(&self, model: &Model) -> Option<Array1<f64>> {
+    fn direction(&self, model: &Model) -> Option<Array1<f64>> {
         if self.towards.is_empty() || self.lost == 0.0 {
             return None;
         }
@@ -55,23 +59,38 @@ impl Hazard {
         (length * length > threshold * self.chance).then(|| &self.towards / length)
     }
 
-    /// A wall for the step that keeps the centre one spread from where failures begin.
+    /// A wall for the step that keeps the centre clear of where failures begin.
     pub(super) fn wall(&self, model: &Model) -> Option<Wall> {
         let direction = self.direction(model)?;
         let normal = model.normal(&direction) / (direction.len() as f64).sqrt();
         // The two-sided normal quantile of the share that was lost, by a logistic approximation.
         let distance = libm::log(2.0 / self.lost - 1.0) / 1.7;
-        Some(Wall { normal, limit: distance - 0.7 })
+        Some(Wall { normal, limit: distance - CLEARANCE })
     }
 
-    /// The factor on the spread along the direction of the failures.
-    pub(super) fn squeeze(&self) -> f64 {
-        1.0 - self.lost / 2.0
+    pub(super) fn squeeze(&self, model: &Model) -> Option<Squeeze> {
+        Some(Squeeze { direction: self.direction(model)?, factor: 1.0 - self.lost / 2.0 })
     }
 
     /// The most that the width may grow. It must shrink if most pairs fail while centres do not.
     pub(super) fn most_growth(&self) -> f64 {
         let regional = self.centres_failing < self.probes_failing / 2.0;
-        if regional { 0.4 - self.lost } else { f64::INFINITY }
+        if regional { TOLERATED_LOSS - self.lost } else { f64::INFINITY }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn failures_that_keep_to_one_side_build_a_wall_there() {
+        let (mut hazard, model) = (Hazard::default(), Model::new(1));
+        let readings = Readings::along_a_line(|x| if x < -0.7 { f64::NAN } else { x }, 0.0);
+        hazard.observe(&readings, &model);
+        assert!(hazard.wall(&model).is_none(), "two failures may be chance");
+        (0..2).for_each(|_| hazard.observe(&readings, &model));
+        let wall = hazard.wall(&model).unwrap();
+        assert!(wall.normal[0] < 0.0 && wall.limit < 0.7);
     }
 }

@@ -21,11 +21,11 @@ pub(super) struct Noise {
 }
 
 impl Noise {
-    /// From measurements of one point, in multiples of `unit`.
-    pub(super) fn new(start: &Tally, unit: f64) -> Self {
+    /// Starts from measurements of one point, in multiples of `unit`.
+    pub(super) fn begin(&mut self, start: &Tally, unit: f64) {
         let square = (start.deviation() / unit).powi(2);
         let count = if square.is_finite() { (start.count() - 1).min(REMEMBERED) } else { 0 };
-        Self { squares: vec![square; count].into(), follows_seed: None }
+        self.squares = vec![square; count].into();
     }
 
     /// Takes the difference of two means at one point, of `counts` measurements with other seeds.

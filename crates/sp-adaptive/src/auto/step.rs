@@ -7,6 +7,8 @@ use super::chart::Chart;
 
 /// How often the user's projection is asked where its boundary is, for one step.
 const MOST_CUTS: usize = 8;
+/// The search for the damping converges in a few rounds, unless a wall forces a long step.
+const MOST_DAMPINGS: usize = 12;
 
 /// The half-space `normal` · step ≤ `limit`.
 #[derive(Clone, Debug)]
@@ -71,7 +73,7 @@ impl Bowl {
     pub(super) fn lowest(&self, centre: &Array1<f64>, radius: f64, fence: &Fence<'_>) -> Array1<f64> {
         let norm = |s: &Array1<f64>| s.dot(s).sqrt();
         let mut damping = 0.0;
-        for _ in 0..12 {
+        for _ in 0..MOST_DAMPINGS {
             let s = self.lowest_inside(centre, damping, fence);
             if norm(&s) <= 1.1 * radius {
                 return self.axes.dot(&s);
@@ -124,21 +126,18 @@ fn nearest_on_walls(point: &Array1<f64>, walls: &mut Vec<Wall>) -> Option<Array1
     Some(point.clone())
 }
 
-/// Rounds the integers one by one, and lets the other parameters make up for each (Babai 1986).
-pub(super) fn round_together(point: &mut Array1<f64>, mut coupling: Array2<f64>, chart: &Chart, integers: &[usize]) {
-    let on_a_bound = |i: &usize| point[*i] <= chart.range(*i).0 || point[*i] >= chart.range(*i).1;
-    let mut order: Vec<usize> = (0..point.len()).filter(on_a_bound).collect();
-    let held = order.len();
-    order.extend(integers.iter().filter(|i| !on_a_bound(i)));
-    order[held..].sort_by(|&a, &b| coupling[[a, a]].total_cmp(&coupling[[b, b]]));
-    for (turn, i) in order.into_iter().enumerate() {
-        let (lower, upper) = chart.range(i);
-        let target = if turn < held { point[i] } else { chart.rounded(i, point[i].clamp(lower, upper)) };
-        let response = &coupling.column(i) / coupling[[i, i]];
-        if response.iter().all(|r| r.is_finite()) {
-            let shift = target - point[i];
-            point.scaled_add(shift, &response);
-            coupling -= &(&response.view().insert_axis(Axis(1)) * &coupling.row(i));
-        }
+#[cfg(test)]
+mod tests {
+    use ndarray::array;
+
+    use super::*;
+
+    #[test]
+    fn keeps_the_walls_that_push_and_drops_the_one_that_pulls() {
+        let wall = |normal, limit| Wall { normal, limit };
+        let mut walls = vec![wall(array![1.0, 0.0, 0.0], 1.0), wall(array![0.0, 1.0, 0.0], 5.0), wall(array![0.0, 0.0, -1.0], 0.0)];
+        let nearest = nearest_on_walls(&array![3.0, 2.0, -4.0], &mut walls).unwrap();
+        assert!((nearest - array![1.0, 2.0, 0.0]).iter().all(|d| d.abs() < 1e-9));
+        assert_eq!(walls.len(), 2);
     }
 }

@@ -2,11 +2,35 @@
 //!
 //! With r a pair's width and w its middle's distance, both in probe widths, Taylor's theorem
 //! gives what a quadratic leaves out: r³ and r w² in an odd part, r⁴ and r² w in an even one.
-//! The size of each is fitted to the residuals of the latest rounds.
+//! The size of each such source is fitted to the residuals of the latest rounds. So old rounds
+//! fade as fast as the loss is far from a quadratic, and on a true one they never do.
 
 use serde::{Deserialize, Serialize};
 
-use crate::auto::knob;
+use crate::auto::model::Evidence;
+
+const ODD_WHITE: usize = 0;
+const ODD_SEED: usize = 1;
+const ODD_MISFIT: usize = 2;
+const EVEN_WHITE: usize = 3;
+const EVEN_MISFIT: usize = 4;
+const DRIFT: usize = 5;
+/// The power of the width with which each source's variance grows.
+const POWERS: [f64; 6] = [0.0, 2.0, 6.0, 0.0, 8.0, 6.0];
+type Sources = [f64; POWERS.len()];
+
+/// Two widths cannot tell a source from none once it is this small beside the other.
+const LEAST_MISFIT_SHARE: f64 = 0.02;
+const LEAST_WHITE_SHARE: f64 = 3e-3;
+const LEAST_SEED_SHARE: f64 = 0.05;
+/// A cubic adds three times more variance through r w² than through r³. It counts three times
+/// more again, since it shifts all the pairs of a round together.
+const DRIFT_PER_MISFIT: f64 = 10.0;
+/// The share of the modelled bias's variance that the next degree is taken to have.
+const NEXT_DEGREE_SHARE: f64 = 0.2;
+/// The old sizes count as this many data, which steadies a fit to few.
+const INERTIA: f64 = 0.3;
+const UPDATES: usize = 12;
 
 /// Where a datum lies, as squares.
 #[derive(Clone, Copy, Debug)]
@@ -17,33 +41,24 @@ pub(super) struct Place {
     pub(super) is_centre: bool,
 }
 
-const ODD_WHITE: usize = 0;
-const ODD_MISFIT: usize = 1;
-const EVEN_WHITE: usize = 2;
-const EVEN_MISFIT: usize = 3;
-const DRIFT: usize = 4;
-const ODD_SEED: usize = 5;
-const SOURCES: usize = 6;
-
 impl Place {
     /// The variance that each source adds here, per unit of its size.
-    fn exposure(&self) -> [f64; SOURCES] {
+    fn exposure(&self) -> Sources {
         let Self { r2, w2, .. } = *self;
-        let (r4, mut exposure) = (r2 * r2, [0.0; SOURCES]);
+        let (r4, mut exposure) = (r2 * r2, Sources::default());
         if self.is_even {
-            exposure[EVEN_WHITE] = if self.is_centre { 2.0 } else { 1.0 };
-            exposure[EVEN_MISFIT] = r4 * r4;
-            exposure[DRIFT] = (r4 + if self.is_centre { 0.5 } else { 0.0 }) * w2 * (1.0 + w2);
+            // A centre is one measurement, not a mean of two, and drifts against its pairs.
+            let (white, reach) = if self.is_centre { (2.0, 0.5) } else { (1.0, r4) };
+            (exposure[EVEN_WHITE], exposure[EVEN_MISFIT]) = (white, r4 * r4);
+            exposure[DRIFT] = reach * w2 * (1.0 + w2);
         } else {
-            exposure[ODD_WHITE] = 1.0;
-            exposure[ODD_SEED] = r2;
-            exposure[ODD_MISFIT] = r4 * r2;
-            exposure[DRIFT] = r2 * w2 * (w2 + ODD_NEAR * r4);
+            (exposure[ODD_WHITE], exposure[ODD_SEED], exposure[ODD_MISFIT]) = (1.0, r2, r4 * r2);
+            // The second term is a quartic's r³ w, taken to be the smaller.
+            exposure[DRIFT] = r2 * w2 * (w2 + 0.1 * r4);
         }
         exposure
     }
 }
-const ODD_NEAR: f64 = 0.1;
 
 /// A squared residual, with the share of a degree of freedom that the fit left it.
 pub(super) struct Residual {
@@ -53,47 +68,36 @@ pub(super) struct Residual {
     pub(super) weight: f64,
 }
 
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(super) struct Scatter {
-    sizes: [f64; SOURCES],
+    sizes: Sources,
 }
 
 impl Scatter {
     /// A first guess, from the noise and the size of the first round's differences.
     pub(super) fn new(noise: f64, size: f64) -> Self {
-        let (white, misfit) = (noise / 2.0 + 1e-3 * size * size, 0.02 * size * size);
-        Self { sizes: [white, misfit, white, misfit, misfit, 0.0] }
+        let (white, misfit) = (noise / 2.0 + 1e-3 * size * size, LEAST_MISFIT_SHARE * size * size);
+        Self { sizes: [white, 0.0, misfit, white, misfit, misfit] }
     }
 
     /// A shared seed cancels the noise in the loss, and leaves the noise in its slope.
     pub(super) fn allow_for_seeds(&mut self, follows_seed: bool) {
-        let least = 0.05 * (self.white() + self.misfit());
-        if follows_seed && self.sizes[ODD_SEED] == 0.0 {
-            self.sizes[ODD_SEED] = self.white() + self.misfit();
-            self.sizes[ODD_WHITE] *= 0.2;
+        let sizes = &mut self.sizes;
+        let others = sizes[ODD_WHITE] + sizes[ODD_MISFIT];
+        if follows_seed && sizes[ODD_SEED] == 0.0 {
+            (sizes[ODD_SEED], sizes[ODD_WHITE]) = (others, sizes[ODD_WHITE] / 5.0);
         }
-        self.sizes[ODD_SEED] = if follows_seed { self.sizes[ODD_SEED].max(least) } else { 0.0 };
+        sizes[ODD_SEED] = if follows_seed { sizes[ODD_SEED].max(LEAST_SEED_SHARE * others) } else { 0.0 };
     }
 
-    pub(super) fn proportional(&self) -> f64 {
-        self.sizes[ODD_SEED]
-    }
-
-    pub(super) fn is_unset(&self) -> bool {
-        self.sizes[ODD_WHITE] == 0.0
-    }
-
-    pub(super) fn white(&self) -> f64 {
-        self.sizes[ODD_WHITE]
-    }
-
-    pub(super) fn misfit(&self) -> f64 {
-        self.sizes[ODD_MISFIT]
+    pub(super) fn evidence(&self, bias: f64, signal: f64) -> Evidence {
+        let [white, proportional, misfit] = [ODD_WHITE, ODD_SEED, ODD_MISFIT].map(|source| self.sizes[source]);
+        Evidence { white, proportional, misfit, bias, signal }
     }
 
     /// The share of all scatter that grows with the width.
     pub(super) fn growing_share(&self) -> f64 {
-        let growing = self.sizes[ODD_MISFIT] + self.sizes[EVEN_MISFIT] + self.sizes[ODD_SEED];
+        let growing = self.sizes[ODD_SEED] + self.sizes[ODD_MISFIT] + self.sizes[EVEN_MISFIT];
         growing / (growing + self.sizes[ODD_WHITE] + self.sizes[EVEN_WHITE])
     }
 
@@ -101,46 +105,66 @@ impl Scatter {
         place.exposure().iter().zip(&self.sizes).map(|(exposure, size)| exposure * size).sum()
     }
 
-    /// Restricted maximum likelihood, by multiplicative updates. `least` is the rounding error,
-    /// and `cubic` the variance that the model's own cubic terms explain.
-    pub(super) fn refit(&mut self, residuals: &[Residual], least: f64, cubic: f64, noise: f64) {
-        let (before, inertia) = (self.sizes, knob("INERT", 0.3));
-        let exposures: Vec<_> = residuals.iter().map(|residual| residual.place.exposure()).collect();
-        let (drift, drift_cubic, floor) = (knob("DRIFT", 10.0), knob("DRIFTC", 0.2), knob("MFLOOR", 0.02));
-        for _ in 0..12 {
-            // The old sizes count as a fraction of a datum, which steadies a fit to few.
-            let mut seen: [f64; SOURCES] = std::array::from_fn(|k| inertia * before[k] / (before[k] + self.sizes[k]));
-            let mut expected: [f64; SOURCES] = seen.map(|seen| inertia - seen);
+    /// Restricted maximum likelihood, by multiplicative updates. `least` is the variance of
+    /// rounding, `bias` that of the model's highest odd terms, and `noise` that of repeats.
+    pub(super) fn refit(&mut self, residuals: &[Residual], least: f64, bias: f64, noise: f64) {
+        let before = self.sizes;
+        let exposures: Vec<Sources> = residuals.iter().map(|residual| residual.place.exposure()).collect();
+        for _ in 0..UPDATES {
+            let mut seen: Sources = std::array::from_fn(|k| INERTIA * before[k] / (before[k] + self.sizes[k]));
+            let mut expected = seen.map(|seen| INERTIA - seen);
             for (residual, exposure) in residuals.iter().zip(&exposures) {
-                let parts: [f64; SOURCES] = std::array::from_fn(|k| exposure[k] * self.sizes[k]);
+                let parts: Sources = std::array::from_fn(|k| exposure[k] * self.sizes[k]);
                 let precision = parts.iter().sum::<f64>().recip();
-                for k in 0..SOURCES {
+                for k in 0..parts.len() {
                     let share = residual.weight * parts[k] * precision;
                     seen[k] += share * residual.square * precision;
                     expected[k] += share * residual.freedom;
                 }
             }
-            let sizes = &mut self.sizes;
-            (0..SOURCES).filter(|&k| before[k] > 0.0).for_each(|k| sizes[k] = (sizes[k] * (seen[k] / expected[k]).clamp(0.2, 5.0)).max(least));
-            let both = sizes[ODD_WHITE] + sizes[ODD_MISFIT] / 4.0;
-            sizes[ODD_WHITE] = sizes[ODD_WHITE].max((knob("NOISEA", 0.5) * noise / 2.0).min(both * knob("NOISEB", 0.7)).min(4.0 * before[ODD_WHITE]));
-            // Two widths cannot tell a source from none once it is this small beside the other.
-            for (white, misfit) in [(ODD_WHITE, ODD_MISFIT), (EVEN_WHITE, EVEN_MISFIT)] {
-                sizes[misfit] = sizes[misfit].max(floor * sizes[white]);
-                sizes[white] = sizes[white].max(3e-3 * sizes[misfit]);
+            for k in (0..before.len()).filter(|&k| before[k] > 0.0) {
+                self.sizes[k] = (self.sizes[k] * (seen[k] / expected[k]).clamp(0.2, 5.0)).max(least);
             }
-            sizes[ODD_MISFIT] = sizes[ODD_MISFIT].max(floor * sizes[ODD_SEED]);
-            sizes[ODD_WHITE] = sizes[ODD_WHITE].max(3e-3 * sizes[ODD_SEED]);
-            // An even part holds the same noise as the odd, and perhaps more that a seed cancels.
-            sizes[EVEN_WHITE] = sizes[EVEN_WHITE].max(0.7 * sizes[ODD_WHITE]);
-            sizes[DRIFT] = sizes[DRIFT].max(drift * (sizes[ODD_MISFIT] + drift_cubic * cubic));
+            // Repeats vouch for half their noise, unless the pairs now show much less.
+            let shown = 0.7 * (self.sizes[ODD_WHITE] + self.sizes[ODD_MISFIT] / 4.0);
+            self.keep_plausible((noise / 4.0).min(shown).min(4.0 * before[ODD_WHITE]), bias);
         }
+    }
+
+    fn keep_plausible(&mut self, least_white: f64, bias: f64) {
+        let mut raise = |source: usize, least: &dyn Fn(&Sources) -> f64| {
+            self.sizes[source] = self.sizes[source].max(least(&self.sizes));
+        };
+        raise(ODD_WHITE, &|_| least_white);
+        raise(ODD_MISFIT, &|sizes| LEAST_MISFIT_SHARE * sizes[ODD_WHITE].max(sizes[ODD_SEED]));
+        raise(ODD_WHITE, &|sizes| LEAST_WHITE_SHARE * sizes[ODD_MISFIT].max(sizes[ODD_SEED]));
+        raise(EVEN_MISFIT, &|sizes| LEAST_MISFIT_SHARE * sizes[EVEN_WHITE]);
+        // An even part holds the same noise as the odd, and perhaps more that a seed cancels.
+        raise(EVEN_WHITE, &|sizes| (LEAST_WHITE_SHARE * sizes[EVEN_MISFIT]).max(0.7 * sizes[ODD_WHITE]));
+        raise(DRIFT, &|sizes| DRIFT_PER_MISFIT * (sizes[ODD_MISFIT] + NEXT_DEGREE_SHARE * bias));
     }
 
     /// Follows a change of the probe width by e^`growth`.
     pub(super) fn rescale(&mut self, growth: f64) {
-        for (source, power) in [(ODD_MISFIT, 6.0), (EVEN_MISFIT, 8.0), (DRIFT, 6.0), (ODD_SEED, 2.0)] {
-            self.sizes[source] *= libm::exp(power * growth);
-        }
+        self.sizes.iter_mut().zip(POWERS).for_each(|(size, power)| *size *= libm::exp(power * growth));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn parts_white_scatter_from_misfit() {
+        let residual = |r2: f64| Residual {
+            place: Place { r2, w2: 0.0, is_even: false, is_centre: false },
+            square: 2.0 + 30.0 * r2.powi(3),
+            freedom: 1.0,
+            weight: 100.0,
+        };
+        let mut scatter = Scatter::new(100.0, 1.0);
+        (0..5).for_each(|_| scatter.refit(&[residual(1.0), residual(0.25)], 1e-12, 0.0, 0.0));
+        let Evidence { white, misfit, .. } = scatter.evidence(0.0, 0.0);
+        assert!((white - 2.0).abs() < 0.01 && (misfit - 30.0).abs() < 0.1, "{white} {misfit}");
     }
 }

@@ -6,10 +6,12 @@ use serde::{Deserialize, Serialize};
 use sp_core::internal::{SymmetricEigen, gram, product};
 
 use crate::auto::chart::Limits;
-use crate::auto::knob;
+use crate::auto::model::root_mean_square;
 
 /// The least eigenvalue of the probes' correlation matrix, which keeps it invertible.
 const LEAST_CORRELATION: f64 = 1e-11;
+/// The range of a probe's length with one parameter; it falls as 1 / p.
+const JITTER: f64 = 0.5;
 
 /// A wide probe is S u, with u on the sphere |u|² = p. Such a u is called whitened.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -18,7 +20,7 @@ pub(super) struct Shape {
     pub(super) inverse: Array2<f64>,
     pub(super) spreads: Array1<f64>,
     /// ln det S / p.
-    pub(super) log_size: f64,
+    log_size: f64,
     /// The whitened directions drawn since the last complete orthogonal set.
     drawn: Vec<Array1<f64>>,
 }
@@ -26,6 +28,11 @@ pub(super) struct Shape {
 impl Shape {
     pub(super) fn new(p: usize) -> Self {
         Self { root: Array2::eye(p), inverse: Array2::eye(p), spreads: Array1::ones(p), log_size: 0.0, drawn: Vec::new() }
+    }
+
+    /// The length of `offset` in probe widths.
+    pub(super) fn length(&self, offset: &Array1<f64>) -> f64 {
+        root_mean_square(&self.inverse.dot(offset))
     }
 
     /// A random direction at right angles to those before it, so that p of them see everything.
@@ -41,14 +48,14 @@ impl Shape {
         }
         u *= (p as f64 / u.dot(&u).max(f64::MIN_POSITIVE)).sqrt();
         // Few parameters have few directions, so there the lengths vary too.
-        let jitter = knob("JIT", 0.5) / p as f64 * (rng.random::<f64>() - 0.5);
+        let jitter = JITTER / p as f64 * (rng.random::<f64>() - 0.5);
         let offset = self.root.dot(&u) * (1.0 + jitter);
         self.drawn.push(u);
         offset
     }
 
-    /// Replaces S by S · `factor`, as far as the limits allow.
-    pub(super) fn stretch(&mut self, factor: &Array2<f64>, limits: &Limits) -> Option<()> {
+    /// Replaces S by S · `factor`, as far as the limits allow. Gives the change in ln det S / p.
+    pub(super) fn stretch(&mut self, factor: &Array2<f64>, limits: &Limits) -> Option<f64> {
         let mut root = product(self.root.view(), factor.view()) / limits.most.view().insert_axis(Axis(1));
         if root.iter().map(|s| s * s).sum::<f64>() > 1.0 {
             let cap = SymmetricEigen::new(gram(root.t()).view())?.map(|size| size.max(1.0).sqrt().recip());
@@ -66,8 +73,8 @@ impl Shape {
         self.root = correlation.map(|root| root) * column;
         self.inverse = correlation.map(f64::recip) / &spreads;
         let logs = correlation.values.iter().chain(&spreads).map(|&size| libm::log(size));
-        self.log_size = logs.sum::<f64>() / spreads.len() as f64;
+        let size = logs.sum::<f64>() / spreads.len() as f64;
         self.spreads = spreads;
-        Some(())
+        Some(size - std::mem::replace(&mut self.log_size, size))
     }
 }

@@ -1,0 +1,101 @@
+//! The centre, and the check on each step that moves it.
+//!
+//! A round measures the old centre beside the new one, with the same seed. So the check is
+//! Spall's blocking, but it needs no batch of its own, and the probes of a refused step still
+//! teach the model.
+
+use ndarray::Array1;
+use serde::{Deserialize, Serialize};
+
+use super::noise::Noise;
+use super::readings::Readings;
+
+/// A step is refused if the loss rose by this many standard errors: about once in 160 by chance.
+const HARMFUL: f64 = 2.5;
+/// The least and the largest trust radius, in probe widths. The model has seen little beyond two.
+const RADIUS_RANGE: (f64, f64) = (0.02, 2.0);
+const RADIUS_GROWTH: f64 = 1.5;
+/// After a refusal the radius is this share of the refused step, but no less than half this
+/// share of what it was.
+const RADIUS_CUT: f64 = 0.4;
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Path {
+    pub(super) centre: Array1<f64>,
+    /// The last centre that was accepted.
+    pub(super) previous: Array1<f64>,
+    /// The last mean loss there, and of how many measurements.
+    previous_loss: Option<(f64, usize)>,
+    radius: f64,
+}
+
+impl Path {
+    pub(super) fn new(start: Array1<f64>) -> Self {
+        Self { centre: start.clone(), previous: start, previous_loss: None, radius: 1.0 }
+    }
+
+    /// The longest step, in probe widths.
+    pub(super) fn radius(&self) -> f64 {
+        self.radius
+    }
+
+    /// The last loss at the accepted centre, or NaN.
+    pub(super) fn loss(&self) -> f64 {
+        self.previous_loss.map_or(f64::NAN, |(loss, _)| loss)
+    }
+
+    /// Hands on the points that this round has measured again.
+    pub(super) fn tell_noise(&self, readings: &Readings, noise: &mut Noise) {
+        match readings.losses[readings.layout.centre_rows()] {
+            [centre, ..] if self.centre == self.previous => noise.test_seed(centre - readings.previous_centre()),
+            [first, second, ..] => noise.test_seed(first - second),
+            _ => {}
+        }
+        if let Some((loss, count)) = self.previous_loss {
+            noise.observe(readings.previous_centre() - loss, (readings.repeats, count));
+        }
+    }
+
+    /// Accepts the centre or goes back, and says whether it went back. `length` is the step's,
+    /// and `variance` that of the difference between the two centres' losses.
+    pub(super) fn check(&mut self, readings: &Readings, length: f64, variance: f64) -> bool {
+        let (new, old) = (readings.centre(), readings.previous_centre());
+        let is_worse = (new.is_nan() && !old.is_nan()) || new > old + HARMFUL * variance.sqrt();
+        let rejected = is_worse && self.centre != self.previous;
+        let radius = if rejected {
+            self.centre.assign(&self.previous);
+            RADIUS_CUT * length.max(self.radius / 2.0)
+        } else {
+            self.previous.assign(&self.centre);
+            RADIUS_GROWTH * self.radius
+        };
+        self.radius = radius.max(RADIUS_RANGE.0).min(RADIUS_RANGE.1);
+        self.previous_loss = Some((if rejected { old } else { new }, readings.repeats));
+        rejected
+    }
+
+    /// Goes back to an earlier centre, and on from there with short steps.
+    pub(super) fn return_to(&mut self, centre: Array1<f64>) {
+        *self = Self { radius: RADIUS_CUT, ..Self::new(centre) };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::array;
+
+    use super::*;
+
+    #[test]
+    fn refuses_only_a_clear_rise_or_a_failure() {
+        let after = |new: f64| {
+            let mut path = Path::new(array![0.0]);
+            path.centre = array![1.0];
+            let readings = Readings::along_a_line(|x| if x == 0.0 { new } else { 5.0 }, 5.0);
+            (path.check(&readings, 1.0, 1.0), path.centre[0], path.radius())
+        };
+        assert_eq!(after(7.0), (false, 1.0, 1.5));
+        assert_eq!(after(8.0), (true, 0.0, 0.4));
+        assert_eq!(after(f64::NAN), (true, 0.0, 0.4));
+    }
+}

@@ -1,0 +1,120 @@
+//! What a round measured, in the chart's coordinates.
+
+use std::ops::Range;
+
+use ndarray::{Array1, Array2};
+use sp_core::internal::Tally;
+
+use super::layout::Layout;
+
+/// Doubling the width multiplies a quintic by 32. Well beyond that, no model here can follow.
+const EXPLOSION: f64 = 50.0;
+/// One pair alone must show this factor, since it may be a wild value.
+const LONE_EXPLOSION: f64 = 1e3;
+
+pub(super) struct Readings {
+    pub(super) layout: Layout,
+    pub(super) repeats: usize,
+    /// One point per row.
+    pub(super) points: Array2<f64>,
+    /// Means over the repeats; NaN where all failed.
+    pub(super) losses: Vec<f64>,
+}
+
+impl Readings {
+    pub(super) fn measurements(&self) -> usize {
+        self.layout.rows() * self.repeats
+    }
+
+    /// (y⁺ − y⁻) / 2: the slope along the pair, as in SPSA.
+    pub(super) fn odd(&self, pair: usize) -> f64 {
+        (self.losses[2 * pair] - self.losses[2 * pair + 1]) / 2.0
+    }
+
+    /// (y⁺ + y⁻) / 2: the centre's loss plus the curvature along the pair, as in 2SPSA.
+    pub(super) fn even(&self, pair: usize) -> f64 {
+        (self.losses[2 * pair] + self.losses[2 * pair + 1]) / 2.0
+    }
+
+    /// The even parts of those `pairs` that have `seed`, or of all.
+    pub(super) fn evens(&self, pairs: impl Iterator<Item = usize>, seed: Option<usize>) -> Tally {
+        let chosen = pairs.filter(|&pair| seed.is_none_or(|seed| self.layout.seed_of(pair) == seed));
+        chosen.map(|pair| self.even(pair)).collect()
+    }
+
+    pub(super) fn wide_pairs(&self) -> Range<usize> {
+        0..self.layout.wide
+    }
+
+    pub(super) fn narrow_pairs(&self) -> Range<usize> {
+        self.layout.wide..self.layout.pairs()
+    }
+
+    /// Half the way from a pair's minus side to its plus side.
+    pub(super) fn half(&self, pair: usize) -> Array1<f64> {
+        (&self.points.row(2 * pair) - &self.points.row(2 * pair + 1)) / 2.0
+    }
+
+    pub(super) fn previous_centre(&self) -> f64 {
+        self.losses[2 * self.layout.pairs()]
+    }
+
+    pub(super) fn centre(&self) -> f64 {
+        self.losses[self.layout.centre_rows()].iter().copied().collect::<Tally>().mean()
+    }
+
+    /// The share of the pairs that lost a side.
+    pub(super) fn lost_share(&self) -> f64 {
+        let pairs = self.layout.pairs();
+        (0..pairs).filter(|&pair| self.odd(pair).is_nan()).count() as f64 / pairs as f64
+    }
+
+    /// Whether the loss explodes between the two widths.
+    pub(super) fn overshoots(&self) -> bool {
+        let centre = self.centre();
+        let size = |pair: usize| self.odd(pair).hypot(self.even(pair) - centre);
+        let narrow = self.narrow_pairs().map(size).fold(0.0, f64::max);
+        let exploded = self.wide_pairs().filter(|&pair| size(pair) > EXPLOSION * narrow).count();
+        let (echo, step) = (size(self.layout.wide), (centre - self.previous_centre()).abs());
+        let along_the_echo = size(0) > LONE_EXPLOSION * echo && echo > EXPLOSION * step;
+        narrow > 0.0 && (2 * exploded > self.layout.wide || along_the_echo)
+    }
+
+    /// The lowest probe, if no pair was whole: the centre is then on the edge of a region that
+    /// fails, or inside it.
+    pub(super) fn refuge(&self) -> Option<Array1<f64>> {
+        let survivors = (0..2 * self.layout.pairs()).filter(|&row| !self.losses[row].is_nan());
+        let lowest = survivors.min_by(|&a, &b| self.losses[a].total_cmp(&self.losses[b]))?;
+        (self.lost_share() == 1.0).then(|| self.points.row(lowest).to_owned())
+    }
+}
+
+#[cfg(test)]
+impl Readings {
+    /// Two wide pairs at ±1 and one narrow pair around zero, with the given previous loss.
+    pub(super) fn along_a_line(loss: impl Fn(f64) -> f64, previous: f64) -> Self {
+        let layout = Layout { wide: 2, narrow: 1, echoes: 1, centres: 2, own_seeds: 0, seeds: 1 };
+        let places = [1.0, -1.0, -1.0, 1.0, 0.5, -0.5, 0.0, 0.0];
+        let mut losses = places.map(loss).to_vec();
+        losses[6] = previous;
+        Self { layout, repeats: 1, points: Array2::from_shape_fn((8, 1), |(i, _)| places[i]), losses }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_exponential_wall_is_an_overshoot_and_a_quartic_is_not() {
+        assert!(Readings::along_a_line(|x| (20.0 * x).exp(), 1.0).overshoots());
+        assert!(!Readings::along_a_line(|x| x.powi(4), 0.0).overshoots());
+    }
+
+    #[test]
+    fn only_a_round_without_a_whole_pair_needs_a_refuge() {
+        let failing_below = |edge: f64| Readings::along_a_line(|x| if x < edge { f64::NAN } else { -x }, 0.0);
+        assert_eq!(failing_below(0.0).refuge().map(|point| point[0]), Some(1.0));
+        assert_eq!(failing_below(-0.7).refuge(), None);
+    }
+}

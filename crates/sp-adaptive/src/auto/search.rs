@@ -1,0 +1,141 @@
+//! What is done with a round's readings, part by part.
+
+use ndarray::Array1;
+use serde::{Deserialize, Serialize};
+use sp_core::internal::Run;
+
+use super::anchor::Anchor;
+use super::answer::Answer;
+use super::chart::Chart;
+use super::hazard::Hazard;
+use super::model::{Evidence, Model, Situation};
+use super::noise::Noise;
+use super::path::Path;
+use super::readings::Readings;
+use super::step::Fence;
+use super::width::{Circumstances, Width};
+
+/// With this many measurements per parameter a run counts as under way, however large its budget.
+const AMPLE_PER_PARAMETER: f64 = 400.0;
+
+/// How far the run has come.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget {
+    pub(super) spent: usize,
+    pub(super) total: usize,
+    pub(super) parameters: usize,
+}
+
+impl Budget {
+    /// The share that is spent. A vast budget often stands for "until I stop it", so the later
+    /// phases of a run must not wait for it.
+    fn progress(self) -> f64 {
+        let spent = self.spent as f64;
+        spent / (self.total as f64).min(self.ample().max(1.6 * spent))
+    }
+
+    /// The pairs per parameter that the run may count on in all.
+    fn pairs_per_parameter(self) -> f64 {
+        let horizon = (self.total as f64).min(self.ample() + 10.0 * self.spent as f64);
+        horizon / (2 * self.parameters) as f64
+    }
+
+    fn ample(self) -> f64 {
+        AMPLE_PER_PARAMETER * self.parameters as f64
+    }
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(super) struct Search {
+    pub(super) chart: Chart,
+    pub(super) model: Model,
+    pub(super) noise: Noise,
+    pub(super) path: Path,
+    pub(super) answer: Answer,
+    width: Width,
+    hazard: Hazard,
+    anchor: Anchor,
+    start: Array1<f64>,
+    /// That of the last round from which the model could learn.
+    evidence: Evidence,
+}
+
+impl Search {
+    pub(super) fn new(run: &Run) -> Self {
+        let chart = Chart::new(&run.setup.space, &run.x);
+        let start = chart.coordinates(&run.x);
+        let (model, path) = (Model::new(start.len()), Path::new(start.clone()));
+        Self { chart, model, path, start, ..Self::default() }
+    }
+
+    /// How often the next round should be measured. Repeats do nothing against roughness.
+    pub(super) fn repeats(&self) -> usize {
+        if self.noise.variance() > self.evidence.white / 2.0 { self.model.repeats() } else { 1 }
+    }
+
+    pub(super) fn conclude(&mut self, readings: &Readings, budget: Budget, run: &mut Run) {
+        self.path.tell_noise(readings, &mut self.noise);
+        let rejected = self.check_step(readings);
+        self.hazard.observe(readings, &self.model);
+
+        let overshoots = readings.overshoots();
+        let learn = || self.model.learn(readings, &self.path.centre, &self.noise, &mut run.rng);
+        let evidence = (!overshoots).then(learn).flatten();
+        self.evidence = evidence.unwrap_or(self.evidence);
+        let step = if evidence.is_some() { self.take_step(budget, run) } else { 0.0 };
+        if let Some(refuge) = readings.refuge() {
+            self.path.centre = refuge;
+        }
+
+        let losses = [readings.previous_centre(), self.path.loss()];
+        let climbed = self.anchor.watch(losses, &self.path.previous).map(|best| self.path.return_to(best));
+        let circumstances = Circumstances {
+            noise: &self.noise,
+            step,
+            rejected,
+            overshoots,
+            climbed: climbed.is_some(),
+            pairs_per_parameter: budget.pairs_per_parameter(),
+            progress: budget.progress(),
+        };
+        let growth = self.width.growth(readings, evidence.as_ref(), &circumstances);
+
+        let is_settled = evidence.is_some_and(|evidence| evidence.signal < evidence.scatter(1.0));
+        let averages = is_settled && climbed.is_none() && !self.width.is_polishing();
+        self.answer.follow(&self.path.centre, readings.measurements(), budget.spent, averages);
+        self.answer.settle(&self.chart, &self.model, run.setup.space.integer_positions());
+        self.reshape(growth, run);
+    }
+
+    /// Holds the last step to what the noise, and the roughness of the loss, can explain.
+    fn check_step(&mut self, readings: &Readings) -> bool {
+        let length = self.model.length(&(&self.path.centre - &self.path.previous));
+        // The two centres are a pair of half that width, whose odd part is half their difference.
+        let rough = if self.width.is_polishing() { 0.0 } else { 4.0 * self.evidence.scatter(length / 2.0) };
+        let noise = if self.noise.follows_seed() { 0.0 } else { 2.0 * self.noise.variance() };
+        self.path.check(readings, length, rough.max(noise) / readings.repeats as f64)
+    }
+
+    /// Moves the centre, and gives the length of the move in probe widths.
+    fn take_step(&mut self, budget: Budget, run: &Run) -> f64 {
+        let situation = Situation {
+            centre: &self.path.centre,
+            start: &self.start,
+            fence: Fence { chart: &self.chart, run, hazard: self.hazard.wall(&self.model) },
+            radius: self.path.radius(),
+            progress: budget.progress(),
+        };
+        let step = self.model.propose(&situation).filter(|step| step.iter().all(|s| s.is_finite()));
+        let Some(step) = step else { return 0.0 };
+        let length = self.model.length(&step);
+        self.path.centre = situation.fence.confine(&(step + &self.path.centre));
+        length
+    }
+
+    fn reshape(&mut self, growth: f64, run: &Run) {
+        let limits = self.chart.limits(&run.setup.space, &self.path.centre, self.width.daring());
+        let squeeze = self.hazard.squeeze(&self.model);
+        let moved = self.model.length(&(&self.path.centre - &self.path.previous));
+        self.model.reshape(growth.min(self.hazard.most_growth()), squeeze, &limits, moved);
+    }
+}
