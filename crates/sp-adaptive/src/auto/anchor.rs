@@ -25,7 +25,9 @@ impl Anchor {
         }
         let stretch = std::mem::take(&mut self.stretch);
         let pessimistic = |tally: &Tally| tally.mean() + tally.standard_error();
-        let Some((best, _)) = self.best.as_ref().filter(|(best, _)| pessimistic(best) < pessimistic(&stretch)) else {
+        let Some((best, _)) =
+            self.best.as_ref().filter(|(best, _)| pessimistic(best) < pessimistic(&stretch))
+        else {
             self.best = Some((stretch, centre.clone()));
             return None;
         };
@@ -44,7 +46,9 @@ mod tests {
 
     fn first_return(trend: f64) -> Option<Array1<f64>> {
         let mut anchor = Anchor::default();
-        (0..100).map(f64::from).find_map(|k| anchor.watch([trend * k - 1.0, trend * k + 1.0], &array![k]))
+        (0..100)
+            .map(f64::from)
+            .find_map(|k| anchor.watch([trend * k - 1.0, trend * k + 1.0], &array![k]))
     }
 
     #[test]

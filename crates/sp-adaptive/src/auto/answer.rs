@@ -20,11 +20,19 @@ pub(super) struct Answer {
 
 impl Answer {
     /// Takes the centre after a round of `measurements`, when `spent` were made in all.
-    pub(super) fn follow(&mut self, centre: &Array1<f64>, measurements: usize, spent: usize, averages: bool) {
+    pub(super) fn follow(
+        &mut self,
+        centre: &Array1<f64>,
+        measurements: usize,
+        spent: usize,
+        averages: bool,
+    ) {
         let newest = measurements as f64;
         self.weight = (self.weight + newest).min(MEMORY_SHARE * spent as f64);
         if averages && self.weight > newest {
-            self.mean.zip_mut_with(centre, |mean, centre| *mean += newest / self.weight * (centre - *mean));
+            self.mean.zip_mut_with(centre, |mean, centre| {
+                *mean += newest / self.weight * (centre - *mean)
+            });
         } else {
             (self.mean, self.weight) = (centre.clone(), newest);
         }
@@ -48,7 +56,12 @@ impl Answer {
 
 /// Rounds the integers one by one, the stiffest first, and lets the parameters that are still free
 /// make up for each (Babai 1986). `coupling` is the inverse of the curvature.
-fn round_together(point: &mut Array1<f64>, mut coupling: Array2<f64>, chart: &Chart, integers: &[usize]) {
+fn round_together(
+    point: &mut Array1<f64>,
+    mut coupling: Array2<f64>,
+    chart: &Chart,
+    integers: &[usize],
+) {
     let is_on_a_bound = |&i: &usize| point[i] <= chart.range(i).0 || point[i] >= chart.range(i).1;
     let held: Vec<usize> = (0..point.len()).filter(is_on_a_bound).collect();
     let mut free: Vec<usize> = integers.iter().copied().filter(|i| !is_on_a_bound(i)).collect();

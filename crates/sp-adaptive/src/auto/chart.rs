@@ -41,7 +41,9 @@ impl Axis {
         let (origin, side) = match (lower.is_finite(), upper.is_finite()) {
             (true, false) if !has_scale => (lower, 1.0),
             (false, true) if !has_scale => (upper, -1.0),
-            (true, true) if !has_scale && lower > 0.0 && upper >= MAGNITUDE_RATIO * lower => (0.0, 1.0),
+            (true, true) if !has_scale && lower > 0.0 && upper >= MAGNITUDE_RATIO * lower => {
+                (0.0, 1.0)
+            }
             _ => (start, 0.0),
         };
         let distance = (start - origin).abs();
@@ -86,7 +88,8 @@ pub(super) struct Limits {
 impl Chart {
     pub(super) fn new(space: &Space, start: &[f64]) -> Self {
         let steps = space.typical_steps(start);
-        let axis = |i: usize| Axis::new(start[i], steps[i], space.range(i), space.scale(i).is_some());
+        let axis =
+            |i: usize| Axis::new(start[i], steps[i], space.range(i), space.scale(i).is_some());
         Self { axes: (0..start.len()).map(axis).collect() }
     }
 
@@ -123,7 +126,8 @@ impl Chart {
             // A fixed parameter's probes are clipped to nothing, whatever its spread.
             0.0 => 1.0,
             _ if axis.is_open() => daring * WIDEST_OPEN + travel / 2.0,
-            range => (WIDEST_SHARE * range).min(daring.min(MOST_LOG_DARING) * WIDEST_LOG_SPREAD / axis.rate),
+            range => (WIDEST_SHARE * range)
+                .min(daring.min(MOST_LOG_DARING) * WIDEST_LOG_SPREAD / axis.rate),
         };
         let most: Array1<f64> = self.axes.iter().map(widest).collect();
         let mut least = centre.mapv(|t| NARROWEST * (1.0 + t.abs()));
@@ -144,7 +148,8 @@ mod tests {
     fn one_bound_gives_a_logarithmic_scale_that_still_reaches_the_bound() {
         for (range, side) in [((2.0, f64::INFINITY), 1.0), ((f64::NEG_INFINITY, 2.0), -1.0)] {
             let axis = Axis::new(2.0 + side, 1.0, range, false);
-            let [a, b, c] = [1.0, 10.0, 100.0].map(|distance| axis.coordinate(2.0 + side * distance));
+            let [a, b, c] =
+                [1.0, 10.0, 100.0].map(|distance| axis.coordinate(2.0 + side * distance));
             assert!(((c - b) / (b - a) - 1.0).abs() < 1e-3);
             assert_eq!(axis.value(axis.lower), 2.0);
             assert!((axis.value(b) - (2.0 + side * 10.0)).abs() < 1e-12);

@@ -39,11 +39,14 @@ impl Hazard {
             if sides[0].is_nan() != sides[1].is_nan() {
                 let offset = readings.half(pair) * if sides[0].is_nan() { 1.0 } else { -1.0 };
                 self.chance += model.length(&offset).powi(2);
-                self.towards = if self.towards.is_empty() { offset } else { offset + &self.towards };
+                self.towards =
+                    if self.towards.is_empty() { offset } else { offset + &self.towards };
             }
         }
         self.lost = readings.lost_share();
-        for (share, losses) in [(&mut self.probes_failing, probes), (&mut self.centres_failing, centres)] {
+        for (share, losses) in
+            [(&mut self.probes_failing, probes), (&mut self.centres_failing, centres)]
+        {
             let failed = losses.iter().filter(|loss| loss.is_nan()).count() as f64;
             *share += (1.0 - MEMORY) * (failed / losses.len() as f64 - *share);
         }

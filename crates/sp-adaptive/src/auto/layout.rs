@@ -34,12 +34,14 @@ impl Layout {
     pub(super) fn new(search: &Search, budget: Budget, batch: usize) -> Self {
         let (wanted, narrow_share) = search.model.pairs_wanted();
         let pairs = wanted.min(budget.total / (2 * LEAST_ROUNDS)).max(2) | 1;
-        let (mut rows, remaining) = ((2 * pairs + 2).next_multiple_of(batch), budget.total - budget.spent);
+        let (mut rows, remaining) =
+            ((2 * pairs + 2).next_multiple_of(batch), budget.total - budget.spent);
         if remaining < rows + LEAST_ROWS {
             rows = if batch <= FEW_WORKERS { remaining } else { rows.min(remaining) };
         }
         let spare = rows - LEAST_ROWS;
-        let own_seeds = if budget.spent == 0 && batch > 2 * FEW_WORKERS { START_REPEATS.min(spare) } else { 0 };
+        let own_seeds =
+            if budget.spent == 0 && batch > 2 * FEW_WORKERS { START_REPEATS.min(spare) } else { 0 };
         let seed_test = usize::from(search.noise.wants_a_seed_test() && spare > own_seeds);
         let pairs = (rows - 2 - own_seeds - seed_test) / 2;
         let narrow = ((pairs as f64 * narrow_share).round() as usize).max(1);

@@ -69,9 +69,11 @@ impl Auto {
     /// The unit of the loss. Until a loss is neither zero nor failed, any will do.
     fn unit_for(&mut self, losses: &[f64]) -> f64 {
         if self.unit.is_none() {
-            let mut sizes: Vec<f64> = losses.iter().map(|y| y.abs()).filter(|y| y.is_normal()).collect();
+            let mut sizes: Vec<f64> =
+                losses.iter().map(|y| y.abs()).filter(|y| y.is_normal()).collect();
             sizes.sort_by(f64::total_cmp);
-            self.unit = sizes.get(sizes.len() / 4).map(|&size| libm::exp2(libm::log2(size).floor()));
+            self.unit =
+                sizes.get(sizes.len() / 4).map(|&size| libm::exp2(libm::log2(size).floor()));
         }
         self.unit.unwrap_or(1.0)
     }
@@ -111,9 +113,11 @@ impl Stage for Auto {
 
     fn absorb(&mut self, run: &mut Run, batch: &Batch) -> Verdict {
         let unit = self.unit_for(batch.losses());
-        let losses: Vec<f64> = batch.losses().iter().map(|y| (y / unit).clamp(-HUGE, HUGE)).collect();
+        let losses: Vec<f64> =
+            batch.losses().iter().map(|y| (y / unit).clamp(-HUGE, HUGE)).collect();
         if self.spent == 0 {
-            run.start_loss.extend(batch.losses()[self.round.layout.own_seed_rows()].iter().copied());
+            run.start_loss
+                .extend(batch.losses()[self.round.layout.own_seed_rows()].iter().copied());
             self.search.noise.begin(&run.start_loss, unit);
         }
         self.spent += batch.len();

@@ -113,7 +113,13 @@ impl Model {
     }
 
     /// Takes in a round, and describes the loss around `centre`. `None` if it held no news.
-    pub(super) fn learn(&mut self, readings: &Readings, centre: &Array1<f64>, noise: &Noise, rng: &mut impl Rng) -> Option<Evidence> {
+    pub(super) fn learn(
+        &mut self,
+        readings: &Readings,
+        centre: &Array1<f64>,
+        noise: &Noise,
+        rng: &mut impl Rng,
+    ) -> Option<Evidence> {
         match self {
             Self::Quadratic(model) => model.learn(readings, centre, noise, rng),
             Self::Diagonal(model) => model.learn(readings, noise),
@@ -132,7 +138,13 @@ impl Model {
 
     /// Ends the round: widens the probes by e^`growth` and shapes them to the loss. The centre
     /// has `moved` so many probe widths.
-    pub(super) fn reshape(&mut self, growth: f64, squeeze: Option<Squeeze>, limits: &Limits, moved: f64) {
+    pub(super) fn reshape(
+        &mut self,
+        growth: f64,
+        squeeze: Option<Squeeze>,
+        limits: &Limits,
+        moved: f64,
+    ) {
         match self {
             Self::Quadratic(model) => model.reshape(growth, squeeze, limits, moved),
             Self::Diagonal(model) => model.reshape(growth, limits),

@@ -47,7 +47,9 @@ impl Path {
     /// Hands on the points that this round has measured again.
     pub(super) fn tell_noise(&self, readings: &Readings, noise: &mut Noise) {
         match readings.losses[readings.layout.centre_rows()] {
-            [centre, ..] if self.centre == self.previous => noise.test_seed(centre - readings.previous_centre()),
+            [centre, ..] if self.centre == self.previous => {
+                noise.test_seed(centre - readings.previous_centre())
+            }
             [first, second, ..] => noise.test_seed(first - second),
             _ => {}
         }

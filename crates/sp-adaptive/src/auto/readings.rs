@@ -38,7 +38,8 @@ impl Readings {
 
     /// The even parts of those `pairs` that have `seed`, or of all.
     pub(super) fn evens(&self, pairs: impl Iterator<Item = usize>, seed: Option<usize>) -> Tally {
-        let chosen = pairs.filter(|&pair| seed.is_none_or(|seed| self.layout.seed_of(pair) == seed));
+        let chosen =
+            pairs.filter(|&pair| seed.is_none_or(|seed| self.layout.seed_of(pair) == seed));
         chosen.map(|pair| self.even(pair)).collect()
     }
 
@@ -97,7 +98,12 @@ impl Readings {
         let places = [1.0, -1.0, -1.0, 1.0, 0.5, -0.5, 0.0, 0.0];
         let mut losses = places.map(loss).to_vec();
         losses[6] = previous;
-        Self { layout, repeats: 1, points: Array2::from_shape_fn((8, 1), |(i, _)| places[i]), losses }
+        Self {
+            layout,
+            repeats: 1,
+            points: Array2::from_shape_fn((8, 1), |(i, _)| places[i]),
+            losses,
+        }
     }
 }
 
@@ -113,7 +119,8 @@ mod tests {
 
     #[test]
     fn only_a_round_without_a_whole_pair_needs_a_refuge() {
-        let failing_below = |edge: f64| Readings::along_a_line(|x| if x < edge { f64::NAN } else { -x }, 0.0);
+        let failing_below =
+            |edge: f64| Readings::along_a_line(|x| if x < edge { f64::NAN } else { -x }, 0.0);
         assert_eq!(failing_below(0.0).refuge().map(|point| point[0]), Some(1.0));
         assert_eq!(failing_below(-0.7).refuge(), None);
     }

@@ -32,7 +32,12 @@ pub(super) struct Round {
 }
 
 impl Round {
-    pub(super) fn draw(layout: Layout, search: &mut Search, run: &mut Run, batch: &mut Batch) -> Self {
+    pub(super) fn draw(
+        layout: Layout,
+        search: &mut Search,
+        run: &mut Run,
+        batch: &mut Batch,
+    ) -> Self {
         let seeds = seeds_by_row(&layout, run);
         let mut echoed = VecDeque::new();
         for pair in 0..layout.pairs() {
@@ -55,12 +60,19 @@ impl Round {
             search.chart.write_values(centre.view(), point);
             run.setup.space.settle(point);
         }
-        Self { layout, repeats: 0, losses: vec![Tally::default(); layout.rows()], points: Vec::new() }
+        Self {
+            layout,
+            repeats: 0,
+            losses: vec![Tally::default(); layout.rows()],
+            points: Vec::new(),
+        }
     }
 
     /// Asks for the same points again, with new seeds.
     pub(super) fn repeat(&self, run: &mut Run, batch: &mut Batch) {
-        for (point, seed) in self.points.chunks(run.dimension()).zip(seeds_by_row(&self.layout, run)) {
+        for (point, seed) in
+            self.points.chunks(run.dimension()).zip(seeds_by_row(&self.layout, run))
+        {
             batch.push_copy(point, seed);
         }
     }
@@ -114,7 +126,8 @@ struct Line {
 impl Line {
     fn inside_the_bounds(offset: &Array1<f64>, search: &Search) -> Self {
         let (centre, model) = (&search.path.centre, &search.model);
-        let mut tries = (0..=MOST_SHORTENINGS).map(|n| Self::clipped(offset, SHORTENING.powi(n), search));
+        let mut tries =
+            (0..=MOST_SHORTENINGS).map(|n| Self::clipped(offset, SHORTENING.powi(n), search));
         let fits = |(line, was_clipped): &(Self, bool)| {
             let reach = || model.length(&line.half).hypot(model.length(&(&line.middle - centre)));
             !was_clipped || reach() <= TOLERATED_STRETCH
@@ -131,7 +144,8 @@ impl Line {
             let (lower, upper) = search.chart.range(i);
             let room = (centre[i] - lower).min(upper - centre[i]);
             if half[i].abs() > room {
-                let reach = room.max(KEPT_AT_A_BOUND * length * spreads[i]).min((upper - lower) / 2.0);
+                let reach =
+                    room.max(KEPT_AT_A_BOUND * length * spreads[i]).min((upper - lower) / 2.0);
                 half[i] = half[i].min(reach).max(-reach);
                 middle[i] = centre[i].min(upper - half[i].abs()).max(lower + half[i].abs());
                 was_clipped = true;

@@ -88,7 +88,8 @@ impl Search {
         }
 
         let losses = [readings.previous_centre(), self.path.loss()];
-        let climbed = self.anchor.watch(losses, &self.path.previous).map(|best| self.path.return_to(best));
+        let climbed =
+            self.anchor.watch(losses, &self.path.previous).map(|best| self.path.return_to(best));
         let circumstances = Circumstances {
             noise: &self.noise,
             step,
@@ -111,7 +112,8 @@ impl Search {
     fn check_step(&mut self, readings: &Readings) -> bool {
         let length = self.model.length(&(&self.path.centre - &self.path.previous));
         // The two centres are a pair of half that width, whose odd part is half their difference.
-        let rough = if self.width.is_polishing() { 0.0 } else { 4.0 * self.evidence.scatter(length / 2.0) };
+        let rough =
+            if self.width.is_polishing() { 0.0 } else { 4.0 * self.evidence.scatter(length / 2.0) };
         let noise = if self.noise.follows_seed() { 0.0 } else { 2.0 * self.noise.variance() };
         self.path.check(readings, length, rough.max(noise) / readings.repeats as f64)
     }

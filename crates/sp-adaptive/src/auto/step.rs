@@ -34,13 +34,19 @@ impl Fence<'_> {
     }
 
     /// The bound that `step` crosses furthest, in `spreads`.
-    fn crossed_bound(&self, centre: &Array1<f64>, step: &Array1<f64>, spreads: &Array1<f64>) -> Option<Wall> {
+    fn crossed_bound(
+        &self,
+        centre: &Array1<f64>,
+        step: &Array1<f64>,
+        spreads: &Array1<f64>,
+    ) -> Option<Wall> {
         let sides = (0..centre.len()).flat_map(|i| {
             let (lower, upper) = self.chart.range(i);
             [(i, 1.0, upper - centre[i]), (i, -1.0, centre[i] - lower)]
         });
         let excess = |&(i, side, limit): &(usize, f64, f64)| (side * step[i] - limit) / spreads[i];
-        let worst = sides.filter(|side| excess(side) > 1e-6).max_by(|a, b| excess(a).total_cmp(&excess(b)));
+        let worst =
+            sides.filter(|side| excess(side) > 1e-6).max_by(|a, b| excess(a).total_cmp(&excess(b)));
         worst.map(|(i, side, limit)| {
             let normal = Array1::from_shape_fn(centre.len(), |j| if j == i { side } else { 0.0 });
             Wall { normal, limit }
@@ -53,7 +59,10 @@ impl Fence<'_> {
         let aimed = centre + step;
         let landed = self.run.setup.space.projects_probes().then(|| self.confine(&aimed))?;
         let normal = Array1::from_shape_fn(centre.len(), |i| {
-            let (moved, gap) = (self.chart.value(i, aimed[i]) - self.chart.value(i, landed[i]), aimed[i] - landed[i]);
+            let (moved, gap) = (
+                self.chart.value(i, aimed[i]) - self.chart.value(i, landed[i]),
+                aimed[i] - landed[i],
+            );
             if gap.abs() > 1e-6 * spreads[i] { moved * moved / gap } else { 0.0 }
         });
         let limit = normal.dot(&(landed - centre));
@@ -70,7 +79,12 @@ pub(super) struct Bowl {
 
 impl Bowl {
     /// The lowest step with |s| ≤ `radius`, by Levenberg's damping.
-    pub(super) fn lowest(&self, centre: &Array1<f64>, radius: f64, fence: &Fence<'_>) -> Array1<f64> {
+    pub(super) fn lowest(
+        &self,
+        centre: &Array1<f64>,
+        radius: f64,
+        fence: &Fence<'_>,
+    ) -> Array1<f64> {
         let norm = |s: &Array1<f64>| s.dot(s).sqrt();
         let mut damping = 0.0;
         for _ in 0..MOST_DAMPINGS {
@@ -95,9 +109,17 @@ impl Bowl {
         let mut s = &free * &softness;
         for _ in 0..3 * centre.len() + MOST_CUTS {
             let step = self.axes.dot(&s);
-            let hazard = || fence.hazard.clone().filter(|wall| wall.normal.dot(&step) > wall.limit + 1e-6);
-            let cut = || (cuts < MOST_CUTS).then(|| fence.cut(centre, &step, &spreads)).flatten().inspect(|_| cuts += 1);
-            let Some(wall) = fence.crossed_bound(centre, &step, &spreads).or_else(hazard).or_else(cut) else {
+            let hazard =
+                || fence.hazard.clone().filter(|wall| wall.normal.dot(&step) > wall.limit + 1e-6);
+            let cut = || {
+                (cuts < MOST_CUTS)
+                    .then(|| fence.cut(centre, &step, &spreads))
+                    .flatten()
+                    .inspect(|_| cuts += 1)
+            };
+            let Some(wall) =
+                fence.crossed_bound(centre, &step, &spreads).or_else(hazard).or_else(cut)
+            else {
                 break;
             };
             let normal = self.axes.t().dot(&wall.normal) * &softness;
@@ -113,8 +135,10 @@ impl Bowl {
 /// The point nearest to `point` on those `walls` that push; the others are removed.
 fn nearest_on_walls(point: &Array1<f64>, walls: &mut Vec<Wall>) -> Option<Array1<f64>> {
     while !walls.is_empty() {
-        let normals = Array2::from_shape_fn((point.len(), walls.len()), |(i, j)| walls[j].normal[i]);
-        let excess: Array1<f64> = walls.iter().map(|wall| wall.normal.dot(point) - wall.limit).collect();
+        let normals =
+            Array2::from_shape_fn((point.len(), walls.len()), |(i, j)| walls[j].normal[i]);
+        let excess: Array1<f64> =
+            walls.iter().map(|wall| wall.normal.dot(point) - wall.limit).collect();
         let overlap = gram(normals.view()) + Array2::<f64>::eye(walls.len()) * 1e-12;
         let forces = Cholesky::new(overlap.view())?.solve(excess.view());
         let weakest = (0..walls.len()).min_by(|&a, &b| forces[a].total_cmp(&forces[b]))?;
@@ -135,7 +159,11 @@ mod tests {
     #[test]
     fn keeps_the_walls_that_push_and_drops_the_one_that_pulls() {
         let wall = |normal, limit| Wall { normal, limit };
-        let mut walls = vec![wall(array![1.0, 0.0, 0.0], 1.0), wall(array![0.0, 1.0, 0.0], 5.0), wall(array![0.0, 0.0, -1.0], 0.0)];
+        let mut walls = vec![
+            wall(array![1.0, 0.0, 0.0], 1.0),
+            wall(array![0.0, 1.0, 0.0], 5.0),
+            wall(array![0.0, 0.0, -1.0], 0.0),
+        ];
         let nearest = nearest_on_walls(&array![3.0, 2.0, -4.0], &mut walls).unwrap();
         assert!((nearest - array![1.0, 2.0, 0.0]).iter().all(|d| d.abs() < 1e-9));
         assert_eq!(walls.len(), 2);

@@ -82,7 +82,12 @@ impl Width {
     }
 
     /// The logarithm of the factor on the width.
-    pub(super) fn growth(&mut self, readings: &Readings, evidence: Option<&Evidence>, at: &Circumstances<'_>) -> f64 {
+    pub(super) fn growth(
+        &mut self,
+        readings: &Readings,
+        evidence: Option<&Evidence>,
+        at: &Circumstances<'_>,
+    ) -> f64 {
         let (growth, is_blind) = match evidence {
             _ if at.overshoots => (AFTER_AN_OVERSHOOT, false),
             Some(evidence) => self.weigh(readings, evidence, at),
@@ -101,7 +106,12 @@ impl Width {
     }
 
     /// The growth, and whether neither slope nor curvature shows above the scatter.
-    fn weigh(&mut self, readings: &Readings, evidence: &Evidence, at: &Circumstances<'_>) -> (f64, bool) {
+    fn weigh(
+        &mut self,
+        readings: &Readings,
+        evidence: &Evidence,
+        at: &Circumstances<'_>,
+    ) -> (f64, bool) {
         let Evidence { white, proportional, signal, .. } = *evidence;
         let (noise, scatter) = (at.noise.variance(), evidence.scatter(1.0));
         self.profile.observe(readings, evidence, at.noise);
@@ -116,7 +126,8 @@ impl Width {
             }
             excess = excess.max(white / (noise + HARMLESS_SHARE * signal));
         }
-        let pace = libm::pow((readings.layout.pairs() as f64 / ORDINARY_PAIRS).clamp(1.0, 4.0), 0.4);
+        let pace =
+            libm::pow((readings.layout.pairs() as f64 / ORDINARY_PAIRS).clamp(1.0, 4.0), 0.4);
         let mut growth = pace * (-GAIN * libm::log(excess)).max(-MOST_CHANGE).min(MOST_CHANGE);
         if self.profile.levels_off() && signal < 2.0 * scatter {
             growth = growth.min(WHEN_LEVELLING_OFF);
@@ -164,13 +175,15 @@ impl Profile {
         // Both tell the centre's variance. Each overstates it in a case of its own: roughness
         // inflates the first, and a shared seed cancels the second.
         let (by_pairs, by_repeats) = (2.0 * evidence.white, noise.variance());
-        let centre = by_pairs.max(by_repeats).min(2.0 * by_pairs.min(by_repeats)) / readings.repeats as f64;
+        let centre =
+            by_pairs.max(by_repeats).min(2.0 * by_pairs.min(by_repeats)) / readings.repeats as f64;
         let scatter = evidence.white.max(wide.deviation().powi(2) / 2.0);
         let variance = centre + scatter / wide.count() as f64;
         let sag = sag / (variance + 4.0 * scatter / narrow.count() as f64).sqrt();
         let rise = rise / variance.sqrt();
         if rise.is_finite() {
-            let heard = |z: f64| if z.is_finite() { z.clamp(-Self::LOUDEST, Self::LOUDEST) } else { 0.0 };
+            let heard =
+                |z: f64| if z.is_finite() { z.clamp(-Self::LOUDEST, Self::LOUDEST) } else { 0.0 };
             self.rise = Self::MEMORY * self.rise + heard(rise);
             self.sag = Self::MEMORY * self.sag + heard(sag);
             self.variance = Self::MEMORY * Self::MEMORY * self.variance + 1.0;
@@ -195,11 +208,20 @@ mod tests {
         let mut noise = Noise::default();
         noise.observe(0.02, (1, 1));
         let (rejected, overshoots, climbed) = (false, false, false);
-        let at = Circumstances { noise: &noise, step: 0.01, rejected, overshoots, climbed, pairs_per_parameter: 100.0, progress };
+        let at = Circumstances {
+            noise: &noise,
+            step: 0.01,
+            rejected,
+            overshoots,
+            climbed,
+            pairs_per_parameter: 100.0,
+            progress,
+        };
         Width::default().growth(&Readings::along_a_line(loss, 0.0), Some(&evidence), &at)
     }
 
-    const NOISY: Evidence = Evidence { white: 1e-4, proportional: 0.0, misfit: 1e-5, bias: 0.0, signal: 0.0 };
+    const NOISY: Evidence =
+        Evidence { white: 1e-4, proportional: 0.0, misfit: 1e-5, bias: 0.0, signal: 0.0 };
 
     #[test]
     fn widens_under_white_noise_and_narrows_under_misfit_unless_the_slope_dwarfs_it() {

@@ -19,7 +19,11 @@ pub(super) struct Directions {
 
 impl Directions {
     pub(super) fn new(p: usize) -> Self {
-        Self { columns: (0..p.next_power_of_two() as u32).collect(), flipped: vec![false; p], rows_left: Vec::new() }
+        Self {
+            columns: (0..p.next_power_of_two() as u32).collect(),
+            flipped: vec![false; p],
+            rows_left: Vec::new(),
+        }
     }
 
     /// A direction whose entries have a mean square of one.
@@ -35,7 +39,8 @@ impl Directions {
         let (entries, mut bits) = ([small, -small, large, -large], 0);
         Array1::from_shape_fn(self.flipped.len(), |i| {
             bits = if i % 64 == 0 { rng.next_u64() } else { bits >> 1 };
-            let sign = ((row & self.columns[i]).count_ones() as usize + usize::from(self.flipped[i])) % 2;
+            let sign =
+                ((row & self.columns[i]).count_ones() as usize + usize::from(self.flipped[i])) % 2;
             entries[2 * (bits % 2) as usize + sign]
         })
     }

@@ -89,7 +89,14 @@ pub(super) struct Diagonal {
 impl Diagonal {
     pub(super) fn new(p: usize) -> Self {
         let (directions, stiffness) = (Directions::new(p), Stiffness::new(p));
-        Self { spreads: Array1::ones(p), directions, stiffness, moments: Moments::default(), pairs: 0.0, step: None }
+        Self {
+            spreads: Array1::ones(p),
+            directions,
+            stiffness,
+            moments: Moments::default(),
+            pairs: 0.0,
+            step: None,
+        }
     }
 
     pub(super) fn pairs_wanted(&self) -> (usize, f64) {
@@ -113,12 +120,14 @@ impl Diagonal {
     }
 
     pub(super) fn learn(&mut self, readings: &Readings, noise: &Noise) -> Option<Evidence> {
-        let mut sizes: Vec<f64> = readings.wide_pairs().map(|pair| readings.odd(pair).abs()).collect();
+        let mut sizes: Vec<f64> =
+            readings.wide_pairs().map(|pair| readings.odd(pair).abs()).collect();
         sizes.retain(|size| !size.is_nan());
         sizes.sort_by(f64::total_cmp);
         let usual = sizes.get(sizes.len() * 2 / 3)?.max(self.moments.slope.mean().sqrt());
         let most = if usual > 0.0 { WILD * usual } else { f64::MAX };
-        let tame: Vec<usize> = readings.wide_pairs().filter(|&pair| readings.odd(pair).abs() <= most).collect();
+        let tame: Vec<usize> =
+            readings.wide_pairs().filter(|&pair| readings.odd(pair).abs() <= most).collect();
         self.observe(readings, &tame, most)?;
 
         let mut downhill = Array1::zeros(self.spreads.len());
@@ -126,7 +135,11 @@ impl Diagonal {
             let half = readings.half(pair);
             downhill.scaled_add(-readings.odd(pair), &half);
             let peers = readings.evens(tame.iter().copied(), Some(readings.layout.seed_of(pair)));
-            self.stiffness.add(&(half / &self.spreads), readings.even(pair) - peers.mean(), peers.count());
+            self.stiffness.add(
+                &(half / &self.spreads),
+                readings.even(pair) - peers.mean(),
+                peers.count(),
+            );
         }
         self.pairs += tame.len() as f64;
 
@@ -149,9 +162,12 @@ impl Diagonal {
         if odd.rms() == 0.0 && rise == 0.0 {
             return None;
         }
-        let bend = ((narrow.mean() - readings.centre()) / (NARROW * NARROW) - rise).clamp(-limit, limit);
+        let bend =
+            ((narrow.mean() - readings.centre()) / (NARROW * NARROW) - rise).clamp(-limit, limit);
         let echoes = readings.wide_pairs().zip(readings.narrow_pairs());
-        let contrast = |(wide, narrow)| (readings.odd(wide) - readings.odd(narrow) / NARROW).clamp(-most, most);
+        let contrast = |(wide, narrow)| {
+            (readings.odd(wide) - readings.odd(narrow) / NARROW).clamp(-most, most)
+        };
         moments.slope.add(odd.rms().powi(2), SLOPE_MEMORY);
         moments.rise.add(rise, MEMORY);
         moments.unevenness.add(wide.deviation().powi(2), MEMORY);
@@ -165,12 +181,15 @@ impl Diagonal {
     fn evidence(&self, noise: &Noise) -> Evidence {
         let Moments { slope, rise, contrast, bend, bend_squares, .. } = self.moments;
         let contrast = contrast.mean();
-        let white = (noise.variance() / 2.0).min(2.0 * contrast / WHITE_IN_CONTRAST).max(1e-14 * slope.mean());
+        let white = (noise.variance() / 2.0)
+            .min(2.0 * contrast / WHITE_IN_CONTRAST)
+            .max(1e-14 * slope.mean());
         let (white, proportional) = match noise.follows_seed() {
             true => (0.05 * white, contrast / PROPORTIONAL_IN_CONTRAST),
             false => (white, 0.0),
         };
-        let unexplained = contrast - MARGIN * WHITE_IN_CONTRAST * white - PROPORTIONAL_IN_CONTRAST * proportional;
+        let unexplained =
+            contrast - MARGIN * WHITE_IN_CONTRAST * white - PROPORTIONAL_IN_CONTRAST * proportional;
         let misfit = (unexplained / MISFIT_IN_CONTRAST).max(0.02 * (white + proportional));
         // A rise that is no parabola is the only sign of lopsidedness that so few pairs can give.
         let doubt = 3.0 * (bend_squares.mean() - bend.mean().powi(2)) / bend.rounds();
@@ -184,7 +203,8 @@ impl Diagonal {
         let Moments { rise, unevenness, noisy_share, .. } = self.moments;
         // Kalman's factor while the slope clearly shows, and Robbins and Monro's once it does not.
         let clear_share = 1.0 - noisy_share.mean() * (1.0 + noisy_share.rounds().sqrt().recip());
-        let trust = clear_share.max(ROBBINS_MONRO * self.spreads.len() as f64 / self.pairs).min(1.0);
+        let trust =
+            clear_share.max(ROBBINS_MONRO * self.spreads.len() as f64 / self.pairs).min(1.0);
         let curvature = 2.0 * rise.mean().abs() + (8.0 * scatter / rise.rounds()).sqrt();
         // The directions of a round interfere through the Hessian's off-diagonal part, whose size
         // shows in how much the curvature varies between them.
@@ -209,14 +229,19 @@ impl Diagonal {
             self.spreads.zip_mut_with(&shares, |spread, share| *spread /= share.sqrt());
         }
         let (factor, mut square) = (libm::exp(PACE * growth), 0.0);
-        Zip::from(&mut self.spreads).and(&limits.least).and(&limits.most).for_each(|spread, &least, &most| {
-            let limited = (*spread * factor).min(most).max(least);
-            square += (limited / *spread).powi(2);
-            *spread = limited;
-        });
+        Zip::from(&mut self.spreads).and(&limits.least).and(&limits.most).for_each(
+            |spread, &least, &most| {
+                let limited = (*spread * factor).min(most).max(least);
+                square += (limited / *spread).powi(2);
+                *spread = limited;
+            },
+        );
         square /= self.spreads.len() as f64;
-        let Moments { slope, rise, bend, unevenness, contrast, bend_squares, .. } = &mut self.moments;
+        let Moments { slope, rise, bend, unevenness, contrast, bend_squares, .. } =
+            &mut self.moments;
         [slope, rise, bend].into_iter().for_each(|moment| moment.sum *= square);
-        [unevenness, contrast, bend_squares].into_iter().for_each(|moment| moment.sum *= square * square);
+        [unevenness, contrast, bend_squares]
+            .into_iter()
+            .for_each(|moment| moment.sum *= square * square);
     }
 }

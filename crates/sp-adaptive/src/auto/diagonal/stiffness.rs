@@ -35,11 +35,13 @@ impl Stiffness {
         if self.pairs < p {
             return None;
         }
-        let Self { moments, squares, pairs } = std::mem::replace(self, Self::new(self.moments.len()));
+        let Self { moments, squares, pairs } =
+            std::mem::replace(self, Self::new(self.moments.len()));
         let design = pairs * SIZE_CONTRAST.powi(2);
         let (deviations, error) = (moments / design, squares / pairs / design);
         // James and Stein's shrinkage, less one standard error of its own.
-        let believed = (1.0 - error * (1.0 + (2.0 / p).sqrt()) * p / deviations.dot(&deviations)).max(0.0);
+        let believed =
+            (1.0 - error * (1.0 + (2.0 / p).sqrt()) * p / deviations.dot(&deviations)).max(0.0);
         // Beyond Donoho and Johnstone's threshold, an estimate stands by itself.
         let (threshold, mean) = (2.0 * libm::log(p) * error, rise.abs() / p);
         let share = |d: f64| 1.0 + d * believed.max(1.0 - threshold / (d * d)) / mean;

@@ -47,7 +47,10 @@ impl Belief {
         for error in errors {
             let probed = &error.gradient + &error.cubic_bias + &error.quintic_bias;
             slope_variance.scaled_add(share, &axes.t().dot(&probed).mapv(square));
-            squares.scaled_add(share, &product(error.hessian.view(), axes.view()).mapv(square).sum_axis(Axis(0)));
+            squares.scaled_add(
+                share,
+                &product(error.hessian.view(), axes.view()).mapv(square).sum_axis(Axis(0)),
+            );
         }
         let least = FLATTEST * values.fold(f64::MIN_POSITIVE, |most, value| value.abs().max(most));
         let highest = if has_quintics { &fitted.quintic_bias } else { &fitted.cubic_bias };
@@ -74,17 +77,27 @@ impl Belief {
     }
 
     /// Newton's step from `from`, of at most `radius` probe widths.
-    pub(super) fn step(&self, from: &Array1<f64>, radius: f64, shape: &Shape, at: &Situation<'_>) -> Array1<f64> {
+    pub(super) fn step(
+        &self,
+        from: &Array1<f64>,
+        radius: f64,
+        shape: &Shape,
+        at: &Situation<'_>,
+    ) -> Array1<f64> {
         let (begin, end) = CORRECTION_PHASE;
-        let slope = &self.slope + &self.bias * ((end - at.progress) / (end - begin)).clamp(0.0, 1.0);
+        let slope =
+            &self.slope + &self.bias * ((end - at.progress) / (end - begin)).clamp(0.0, 1.0);
         let axes = product(shape.root.view(), self.axes.view());
 
         // The data place the optimum to within √variance / curvature. Where that is vaguer than
         // the prior around the start, this pull keeps the centre from drifting. The way that has
         // been gone widens the prior, so a long journey is not held back.
         let home = self.axes.t().dot(&shape.inverse.dot(&(at.start - from)));
-        let near = |axis: ndarray::ArrayView1<'_, f64>| (HOME_IN_FIRST_WIDTHS.powi(2) / axis.dot(&axis)).max(HOME_IN_WIDTHS.powi(2));
-        let pull = &self.slope_variance / &self.curvature / (axes.map_axis(Axis(0), near) + &home * &home);
+        let near = |axis: ndarray::ArrayView1<'_, f64>| {
+            (HOME_IN_FIRST_WIDTHS.powi(2) / axis.dot(&axis)).max(HOME_IN_WIDTHS.powi(2))
+        };
+        let pull =
+            &self.slope_variance / &self.curvature / (axes.map_axis(Axis(0), near) + &home * &home);
 
         let curvature = &self.curvature + &pull + self.slope_variance.mapv(f64::sqrt) * DAMPING;
         let bowl = Bowl { axes, slope: slope - pull * home, curvature };

@@ -59,7 +59,9 @@ impl Priors {
             *variance = match family {
                 Family::Slope => (WIDEST * odd + both / BROAD) / count,
                 Family::Bowl => BROAD * both,
-                _ if is_first => both / count * if family.degree() == 2 { FIRST_SQUARES } else { FIRST_HIGHER },
+                _ if is_first => {
+                    both / count * if family.degree() == 2 { FIRST_SQUARES } else { FIRST_HIGHER }
+                }
                 Family::Profile => variance.min(BROAD * both),
                 _ => variance.min(WIDEST * both / count),
             };
@@ -74,13 +76,22 @@ impl Priors {
     }
 
     /// Fits the design, and moves the priors towards what it shows.
-    pub(super) fn fit(&mut self, design: &Design, history: &History, terms: &Terms, rng: &mut impl Rng) -> Option<Fit> {
+    pub(super) fn fit(
+        &mut self,
+        design: &Design,
+        history: &History,
+        terms: &Terms,
+        rng: &mut impl Rng,
+    ) -> Option<Fit> {
         let m = terms.len();
-        let mut signs = |rows| Array2::from_shape_simple_fn((rows, DRAWS), || if rng.random() { 1.0 } else { -1.0 });
+        let mut signs = |rows| {
+            Array2::from_shape_simple_fn((rows, DRAWS), || if rng.random() { 1.0 } else { -1.0 })
+        };
         let (mut noise, truth) = (signs(design.rows.nrows()), signs(m));
         remove_levels(history, &design.scales, noise.view_mut());
         let normal = gram(design.rows.view());
-        let pull = product(noise.t().as_standard_layout().view(), design.rows.view()).reversed_axes();
+        let pull =
+            product(noise.t().as_standard_layout().view(), design.rows.view()).reversed_axes();
 
         // The last row stays zero, so that the design's column of values drops out of a product.
         let mut solution = Array2::zeros((m + 1, DRAWS + 1));
@@ -93,34 +104,53 @@ impl Priors {
             let mut right = Array2::zeros((m, DRAWS + 1));
             right.column_mut(0).assign(&normal.slice(s![..m, m]));
             right.slice_mut(s![.., 1..]).assign(&(&pull.slice(s![..m, ..]) - &truth * &roots));
-            solution.slice_mut(s![..m, ..]).assign(&Cholesky::new(matrix.view())?.solve_many(right.view()));
+            solution
+                .slice_mut(s![..m, ..])
+                .assign(&Cholesky::new(matrix.view())?.solve_many(right.view()));
             let made_up = &truth / &roots + solution.slice(s![..m, 1..]);
             self.update(terms, &solution, &made_up, &normal);
         }
 
         let fitted = product(design.rows.view(), solution.view());
         let residuals = &design.rows.column(m) - &fitted.column(0);
-        let freedom = (noise - fitted.slice(s![.., 1..])).map_axis(Axis(1), |row| row.dot(&row) / DRAWS as f64);
+        let freedom = (noise - fitted.slice(s![.., 1..]))
+            .map_axis(Axis(1), |row| row.dot(&row) / DRAWS as f64);
         let polynomials = solution.slice(s![..m, ..]).to_owned();
-        residuals.iter().all(|residual| residual.is_finite()).then_some(Fit { polynomials, residuals, freedom })
+        residuals.iter().all(|residual| residual.is_finite()).then_some(Fit {
+            polynomials,
+            residuals,
+            freedom,
+        })
     }
 
     fn precisions(&self, terms: &Terms, normal: &Array2<f64>) -> Array1<f64> {
         let families = terms.families.iter().zip(&self.variances);
-        families.flat_map(|((_, columns), variance)| columns.clone().map(move |j| variance.recip() + RIDGE * normal[[j, j]])).collect()
+        families
+            .flat_map(|((_, columns), variance)| {
+                columns.clone().map(move |j| variance.recip() + RIDGE * normal[[j, j]])
+            })
+            .collect()
     }
 
-    fn update(&mut self, terms: &Terms, solution: &Array2<f64>, made_up: &Array2<f64>, normal: &Array2<f64>) {
+    fn update(
+        &mut self,
+        terms: &Terms,
+        solution: &Array2<f64>,
+        made_up: &Array2<f64>,
+        normal: &Array2<f64>,
+    ) {
         for ((family, columns), variance) in terms.families.iter().zip(&mut self.variances) {
             if matches!(family, Family::Slope | Family::Bowl) {
                 continue;
             }
             let count = columns.len() as f64;
             let real = solution.slice(s![columns.clone(), 0]).mapv(|beta| beta * beta).sum();
-            let expected = made_up.slice(s![columns.clone(), ..]).mapv(|beta| beta * beta).sum() / DRAWS as f64;
+            let expected = made_up.slice(s![columns.clone(), ..]).mapv(|beta| beta * beta).sum()
+                / DRAWS as f64;
             let doubt = if family.degree() > 2 { DOUBT * (2.0 / count).sqrt() } else { 0.0 };
             let change = (real / expected / (1.0 + doubt)).max(CHANGE_RANGE.0).min(CHANGE_RANGE.1);
-            let resolution = count / normal.diag().slice(s![columns.clone()]).sum().max(f64::MIN_POSITIVE);
+            let resolution =
+                count / normal.diag().slice(s![columns.clone()]).sum().max(f64::MIN_POSITIVE);
             let least = (LEAST_BESIDE_RESOLUTION * resolution).min(WIDEST * *variance);
             *variance = (*variance * change).max(least);
         }

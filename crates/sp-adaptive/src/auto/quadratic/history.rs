@@ -88,7 +88,12 @@ impl Record {
             return None;
         }
         for row in layout.centre_rows().filter(|&row| readings.losses[row].is_finite()) {
-            data.push(Datum { sides: (row, row), value: readings.losses[row], level: Some(0), trust: 1.0 });
+            data.push(Datum {
+                sides: (row, row),
+                value: readings.losses[row],
+                level: Some(0),
+                trust: 1.0,
+            });
         }
         let mut record = Self {
             points: readings.points.clone(),
@@ -109,7 +114,8 @@ impl Record {
         let mut size = 0.0;
         for level in (0..self.levels).rev().map(Some) {
             let sharing = |datum: &&mut Datum| datum.level == level;
-            let median = quantile(self.data.iter_mut().filter(sharing).map(|datum| datum.value), 0.5);
+            let median =
+                quantile(self.data.iter_mut().filter(sharing).map(|datum| datum.value), 0.5);
             self.data.iter_mut().filter(sharing).for_each(|datum| datum.value -= median);
             size = median.abs();
         }
@@ -119,7 +125,8 @@ impl Record {
     /// A first guess at trust, before any fit: a fit would bend to a value that is wild enough.
     fn distrust_wild_values(&mut self, usual: f64) -> Sizes {
         let is_probe = |datum: &&Datum| datum.sides.0 != datum.sides.1;
-        let bulk = quantile(self.data.iter().filter(is_probe).map(|datum| datum.value.abs()), 0.6).max(usual);
+        let bulk = quantile(self.data.iter().filter(is_probe).map(|datum| datum.value.abs()), 0.6)
+            .max(usual);
         let mut sums = [[0.0; 2]; 2];
         for datum in &mut self.data {
             let is_wild = bulk > 0.0 && datum.value.abs() > WILD_BESIDE_BULK * bulk;
@@ -149,7 +156,11 @@ pub(super) struct History {
 
 impl History {
     pub(super) fn new(terms: usize) -> Self {
-        Self { records: Vec::new(), capacity: LEAST_DATA.max((DATA_PER_TERM * terms as f64) as usize), repeats: 1 }
+        Self {
+            records: Vec::new(),
+            capacity: LEAST_DATA.max((DATA_PER_TERM * terms as f64) as usize),
+            repeats: 1,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -171,15 +182,21 @@ impl History {
     /// rounds are measured more often, so that the same memory holds most of a longer run.
     pub(super) fn trim(&mut self) {
         while self.len() > self.capacity && self.records.len() > LEAST_RECORDS {
-            let [slope, curvature] = [0, 1].map(|k| self.records.iter().map(|r| r.worth[k]).sum::<f64>());
+            let [slope, curvature] =
+                [0, 1].map(|k| self.records.iter().map(|r| r.worth[k]).sum::<f64>());
             let share = |record: &Record| record.worth[0] / slope + record.worth[1] / curvature;
             let older = 0..self.records.len() - 1;
-            let least = older.min_by(|&a, &b| share(&self.records[a]).total_cmp(&share(&self.records[b])));
+            let least =
+                older.min_by(|&a, &b| share(&self.records[a]).total_cmp(&share(&self.records[b])));
             let forgotten = self.records.remove(least.unwrap_or(0));
             let per_measurement = |r: &Record| r.worth[0] / (r.data.len() * r.repeats) as f64;
             let newest = &self.records[self.records.len() - 1];
             let was_useful = per_measurement(&forgotten) > USEFUL_SHARE * per_measurement(newest);
-            self.repeats = if was_useful { (2 * self.repeats).min(MOST_REPEAT_RATIO * forgotten.repeats) } else { self.repeats.div_ceil(2) };
+            self.repeats = if was_useful {
+                (2 * self.repeats).min(MOST_REPEAT_RATIO * forgotten.repeats)
+            } else {
+                self.repeats.div_ceil(2)
+            };
         }
     }
 }

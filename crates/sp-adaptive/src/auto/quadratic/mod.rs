@@ -59,7 +59,15 @@ impl Quadratic {
     pub(super) fn new(p: usize) -> Self {
         let terms = Terms::new(p);
         let (history, shape) = (History::new(terms.len()), Shape::new(p));
-        Self { terms, shape, history, scatter: None, priors: Priors::default(), sizes: Sizes::default(), fitted: None }
+        Self {
+            terms,
+            shape,
+            history,
+            scatter: None,
+            priors: Priors::default(),
+            sizes: Sizes::default(),
+            fitted: None,
+        }
     }
 
     pub(super) fn pairs_wanted(&self) -> (usize, f64) {
@@ -90,12 +98,19 @@ impl Quadratic {
         self.fitted.as_ref().map(|(belief, _)| belief.coupling(&self.shape))
     }
 
-    pub(super) fn learn(&mut self, readings: &Readings, centre: &Array1<f64>, noise: &Noise, rng: &mut impl Rng) -> Option<Evidence> {
+    pub(super) fn learn(
+        &mut self,
+        readings: &Readings,
+        centre: &Array1<f64>,
+        noise: &Noise,
+        rng: &mut impl Rng,
+    ) -> Option<Evidence> {
         let (record, sizes) = Record::new(readings, self.sizes.both())?;
         self.sizes = sizes.after(&self.sizes);
         self.history.records.push(record);
         self.priors.bound(&self.terms, &self.sizes);
-        let scatter = self.scatter.get_or_insert_with(|| Scatter::new(noise.variance(), sizes.both()));
+        let scatter =
+            self.scatter.get_or_insert_with(|| Scatter::new(noise.variance(), sizes.both()));
         scatter.allow_for_seeds(noise.follows_seed());
 
         let is_cheap = self.history.len() * self.terms.len().pow(2) < CHEAP_FIT;
@@ -115,7 +130,12 @@ impl Quadratic {
         let belief = Belief::new(&polynomials.as_probed(), terms.is_rich())?;
         let residuals = residuals::review(&mut self.history, &design, &fit, scatter);
         let independent_noise = if noise.follows_seed() { 0.0 } else { noise.variance() };
-        scatter.refit(&residuals, self.sizes.rounding_variance(), belief.doubtful_bias, independent_noise);
+        scatter.refit(
+            &residuals,
+            self.sizes.rounding_variance(),
+            belief.doubtful_bias,
+            independent_noise,
+        );
         self.fitted = Some((belief, fit.polynomials));
         Some(())
     }
@@ -123,21 +143,33 @@ impl Quadratic {
     pub(super) fn propose(&self, at: &Situation<'_>) -> Option<Array1<f64>> {
         let (belief, coefficients) = self.fitted.as_ref()?;
         Some(if self.terms.is_rich() && at.progress > DESCENT_BEGINS {
-            belief::descend(Polynomials { coefficients, terms: &self.terms, shape: &self.shape }, at)
+            belief::descend(
+                Polynomials { coefficients, terms: &self.terms, shape: &self.shape },
+                at,
+            )
         } else {
             belief.step(at.centre, at.radius, &self.shape, at)
         })
     }
 
-    pub(super) fn reshape(&mut self, growth: f64, squeeze: Option<Squeeze>, limits: &Limits, moved: f64) {
+    pub(super) fn reshape(
+        &mut self,
+        growth: f64,
+        squeeze: Option<Squeeze>,
+        limits: &Limits,
+        moved: f64,
+    ) {
         let mut factor = match (self.fitted.take(), &self.scatter) {
-            (Some((belief, _)), Some(scatter)) => tilt(&belief, scatter) * evening(&belief).insert_axis(Axis(1)),
+            (Some((belief, _)), Some(scatter)) => {
+                tilt(&belief, scatter) * evening(&belief).insert_axis(Axis(1))
+            }
             _ => Array2::eye(self.terms.p),
         };
         if let Some(Squeeze { direction, factor: narrowing }) = squeeze {
             let u = self.whiten(&direction);
             let along = &u.view().insert_axis(Axis(1)) * &u / u.dot(&u);
-            factor = product((Array2::eye(u.len()) + along * (narrowing - 1.0)).view(), factor.view());
+            factor =
+                product((Array2::eye(u.len()) + along * (narrowing - 1.0)).view(), factor.view());
         }
         let growth = self.shape.stretch(&(factor * libm::exp(growth)), limits).unwrap_or(0.0);
         self.scatter.iter_mut().for_each(|scatter| scatter.rescale(growth));
@@ -150,7 +182,8 @@ impl Quadratic {
 fn tilt(belief: &Belief, scatter: &Scatter) -> Array2<f64> {
     // Under white noise the widest probes are the best in every direction.
     let rate = TILT_RATE * scatter.growing_share().sqrt();
-    let contrasts = SymmetricEigen { values: centred_logs(&belief.curvature), vectors: belief.axes.clone() };
+    let contrasts =
+        SymmetricEigen { values: centred_logs(&belief.curvature), vectors: belief.axes.clone() };
     contrasts.map(|log| libm::exp(-rate * log.clamp(-MOST_LOG_CONTRAST, MOST_LOG_CONTRAST)))
 }
 

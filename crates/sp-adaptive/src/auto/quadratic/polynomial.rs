@@ -22,7 +22,12 @@ pub(super) struct Derivatives {
 impl Derivatives {
     fn zero(p: usize) -> Self {
         let zeros = || Array1::zeros(p);
-        Self { gradient: zeros(), hessian: Array2::zeros((p, p)), cubic_bias: zeros(), quintic_bias: zeros() }
+        Self {
+            gradient: zeros(),
+            hessian: Array2::zeros((p, p)),
+            cubic_bias: zeros(),
+            quintic_bias: zeros(),
+        }
     }
 
     fn add_bend(&mut self, i: usize, j: usize, coefficient: f64) {
@@ -39,9 +44,20 @@ impl Derivatives {
             5 => (0..p).for_each(|i| self.quintic_bias[i] += with(&[i])),
             // Half the mean Hessian over the probes: about what their rise from the centre shows.
             _ => {
-                for [i, j, a, b] in [[0, 1, 2, 3], [0, 2, 1, 3], [0, 3, 1, 2], [1, 2, 0, 3], [1, 3, 0, 2], [2, 3, 0, 1]] {
+                for [i, j, a, b] in [
+                    [0, 1, 2, 3],
+                    [0, 2, 1, 3],
+                    [0, 3, 1, 2],
+                    [1, 2, 0, 3],
+                    [1, 3, 0, 2],
+                    [2, 3, 0, 1],
+                ] {
                     if factors[a] == factors[b] {
-                        self.add_bend(factors[i], factors[j], coefficient * sphere_moment(p, &[0; 4]) / 6.0);
+                        self.add_bend(
+                            factors[i],
+                            factors[j],
+                            coefficient * sphere_moment(p, &[0; 4]) / 6.0,
+                        );
                     }
                 }
             }
@@ -77,7 +93,8 @@ impl Polynomials<'_> {
 
     fn probe(&self, coefficients: ArrayView1<'_, f64>, own: &Array2<f64>) -> Derivatives {
         let p = self.terms.p;
-        let (mut found, kurtosis, mut bowl) = (Derivatives::zero(p), sphere_moment(p, &[0; 4]), 0.0);
+        let (mut found, kurtosis, mut bowl) =
+            (Derivatives::zero(p), sphere_moment(p, &[0; 4]), 0.0);
         for (family, columns) in &self.terms.families {
             let beta = coefficients.slice(s![columns.clone()]);
             match family {
@@ -88,16 +105,23 @@ impl Polynomials<'_> {
                     bowl -= beta.sum();
                 }
                 Family::Square => {
-                    for ((i, j), &beta) in (0..p).flat_map(|i| (i..p).map(move |j| (i, j))).zip(&beta) {
+                    for ((i, j), &beta) in
+                        (0..p).flat_map(|i| (i..p).map(move |j| (i, j))).zip(&beta)
+                    {
                         found.add_bend(i, j, if i == j { beta * FRAC_1_SQRT_2 } else { beta });
                     }
                 }
-                Family::SharedCube => found.cubic_bias.scaled_add(kurtosis * beta[0] / (p as f64).sqrt(), &own.sum_axis(Axis(0))),
+                Family::SharedCube => found
+                    .cubic_bias
+                    .scaled_add(kurtosis * beta[0] / (p as f64).sqrt(), &own.sum_axis(Axis(0))),
                 Family::OwnCube => found.cubic_bias.scaled_add(kurtosis, &own.t().dot(&beta)),
                 Family::Tilt => found.cubic_bias += &beta,
                 Family::Products(_) => {
                     let factors = &self.terms.factors[columns.clone()];
-                    factors.iter().zip(&beta).for_each(|(factors, &beta)| found.add_product(factors, beta));
+                    factors
+                        .iter()
+                        .zip(&beta)
+                        .for_each(|(factors, &beta)| found.add_product(factors, beta));
                 }
                 Family::Profile => {}
             }
@@ -109,7 +133,11 @@ impl Polynomials<'_> {
     /// Each column's value at `u`.
     pub(super) fn values_at(&self, u: &Array1<f64>) -> Array1<f64> {
         let mut terms = vec![0.0; self.terms.len()];
-        self.terms.evaluate(&u.to_vec(), &(self.shape.root.dot(u) / &self.shape.spreads).to_vec(), &mut terms);
+        self.terms.evaluate(
+            &u.to_vec(),
+            &(self.shape.root.dot(u) / &self.shape.spreads).to_vec(),
+            &mut terms,
+        );
         self.coefficients.t().dot(&Array1::from(terms))
     }
 
@@ -124,7 +152,8 @@ impl Polynomials<'_> {
             for (k, one) in all.iter_mut().enumerate() {
                 let bend = (plus[k] + minus[k] - twice[k]) / (STEP * STEP);
                 if i == j {
-                    (one.gradient[i], one.hessian[[i, i]]) = ((plus[k] - minus[k]) / (2.0 * STEP), bend);
+                    (one.gradient[i], one.hessian[[i, i]]) =
+                        ((plus[k] - minus[k]) / (2.0 * STEP), bend);
                 } else {
                     one.add_bend(i, j, (bend - one.hessian[[i, i]] - one.hessian[[j, j]]) / 2.0);
                 }
@@ -149,8 +178,13 @@ mod tests {
     #[test]
     fn a_quadratic_looks_the_same_to_probes_and_to_differences() {
         let (terms, shape) = (Terms::new(8), Shape::new(8));
-        let polynomials = Polynomials { coefficients: &polynomial(&terms, |degree| degree <= 2), terms: &terms, shape: &shape };
-        let (probed, exact) = (&polynomials.as_probed()[0], &polynomials.derivatives_at(&Array1::zeros(8))[0]);
+        let polynomials = Polynomials {
+            coefficients: &polynomial(&terms, |degree| degree <= 2),
+            terms: &terms,
+            shape: &shape,
+        };
+        let (probed, exact) =
+            (&polynomials.as_probed()[0], &polynomials.derivatives_at(&Array1::zeros(8))[0]);
         assert!((&probed.gradient - &exact.gradient).iter().all(|d| d.abs() < 1e-8));
         assert!((&probed.hessian - &exact.hessian).iter().all(|d| d.abs() < 1e-6));
     }
@@ -158,13 +192,21 @@ mod tests {
     #[test]
     fn the_bias_is_what_probes_around_a_circle_would_add_to_the_slope() {
         let (terms, shape) = (Terms::new(2), Shape::new(2));
-        let polynomials = Polynomials { coefficients: &polynomial(&terms, |_| true), terms: &terms, shape: &shape };
+        let polynomials = Polynomials {
+            coefficients: &polynomial(&terms, |_| true),
+            terms: &terms,
+            shape: &shape,
+        };
         let mut seen = Array1::<f64>::zeros(2);
         for angle in (0..16).map(|k| f64::from(k) * std::f64::consts::TAU / 16.0) {
             let u = ndarray::array![angle.cos(), angle.sin()] * 2f64.sqrt();
             seen.scaled_add(polynomials.values_at(&u)[0] / 16.0, &u);
         }
         let found = &polynomials.as_probed()[0];
-        assert!((seen - &found.gradient - &found.cubic_bias - &found.quintic_bias).iter().all(|d| d.abs() < 1e-12));
+        assert!(
+            (seen - &found.gradient - &found.cubic_bias - &found.quintic_bias)
+                .iter()
+                .all(|d| d.abs() < 1e-12)
+        );
     }
 }

@@ -16,20 +16,27 @@ const CERTAIN_SHARE: f64 = 0.4;
 const LEAST_FRESHNESS: f64 = 0.01;
 
 /// Updates the history's trust and worth, and gives the residuals that bear on the scatter.
-pub(super) fn review(history: &mut History, design: &Design, fit: &Fit, scatter: &Scatter) -> Vec<Residual> {
+pub(super) fn review(
+    history: &mut History,
+    design: &Design,
+    fit: &Fit,
+    scatter: &Scatter,
+) -> Vec<Residual> {
     let wild = LEAST_WILD.max(WILD_PER_ROOT * (history.measurements() as f64).sqrt());
     let (mut residuals, mut rows) = (Vec::new(), 0..);
     for record in &mut history.records {
         let (mut squares, mut freedoms) = ([0.0; 2], [1.0; 2]);
         record.worth = [0.0; 2];
         for (datum, row) in record.data.iter_mut().zip(&mut rows) {
-            let (place, scale, freedom) = (design.places[row], design.scales[row], fit.freedom[row]);
+            let (place, scale, freedom) =
+                (design.places[row], design.scales[row], fit.freedom[row]);
             let part = usize::from(place.is_even);
             let variance = scatter.variance(&place).max(record.least_variance[part]);
             let square = (fit.residuals[row] / scale).powi(2) * record.repeats as f64;
             datum.trust = (square / (wild * wild * variance)).hypot(1.0).recip().max(1e-100);
             let square = square * datum.trust;
-            record.worth[part] += scale * scale * if place.is_even { place.r2 * place.r2 } else { place.r2 };
+            record.worth[part] +=
+                scale * scale * if place.is_even { place.r2 * place.r2 } else { place.r2 };
             if square.is_finite() {
                 squares[part] += square;
                 freedoms[part] += freedom;

@@ -87,11 +87,13 @@ impl Scatter {
         if follows_seed && sizes[ODD_SEED] == 0.0 {
             (sizes[ODD_SEED], sizes[ODD_WHITE]) = (others, sizes[ODD_WHITE] / 5.0);
         }
-        sizes[ODD_SEED] = if follows_seed { sizes[ODD_SEED].max(LEAST_SEED_SHARE * others) } else { 0.0 };
+        sizes[ODD_SEED] =
+            if follows_seed { sizes[ODD_SEED].max(LEAST_SEED_SHARE * others) } else { 0.0 };
     }
 
     pub(super) fn evidence(&self, bias: f64, signal: f64) -> Evidence {
-        let [white, proportional, misfit] = [ODD_WHITE, ODD_SEED, ODD_MISFIT].map(|source| self.sizes[source]);
+        let [white, proportional, misfit] =
+            [ODD_WHITE, ODD_SEED, ODD_MISFIT].map(|source| self.sizes[source]);
         Evidence { white, proportional, misfit, bias, signal }
     }
 
@@ -109,9 +111,11 @@ impl Scatter {
     /// rounding, `bias` that of the model's highest odd terms, and `noise` that of repeats.
     pub(super) fn refit(&mut self, residuals: &[Residual], least: f64, bias: f64, noise: f64) {
         let before = self.sizes;
-        let exposures: Vec<Sources> = residuals.iter().map(|residual| residual.place.exposure()).collect();
+        let exposures: Vec<Sources> =
+            residuals.iter().map(|residual| residual.place.exposure()).collect();
         for _ in 0..UPDATES {
-            let mut seen: Sources = std::array::from_fn(|k| INERTIA * before[k] / (before[k] + self.sizes[k]));
+            let mut seen: Sources =
+                std::array::from_fn(|k| INERTIA * before[k] / (before[k] + self.sizes[k]));
             let mut expected = seen.map(|seen| INERTIA - seen);
             for (residual, exposure) in residuals.iter().zip(&exposures) {
                 let parts: Sources = std::array::from_fn(|k| exposure[k] * self.sizes[k]);
@@ -123,7 +127,8 @@ impl Scatter {
                 }
             }
             for k in (0..before.len()).filter(|&k| before[k] > 0.0) {
-                self.sizes[k] = (self.sizes[k] * (seen[k] / expected[k]).clamp(0.2, 5.0)).max(least);
+                self.sizes[k] =
+                    (self.sizes[k] * (seen[k] / expected[k]).clamp(0.2, 5.0)).max(least);
             }
             // Repeats vouch for half their noise, unless the pairs now show much less.
             let shown = 0.7 * (self.sizes[ODD_WHITE] + self.sizes[ODD_MISFIT] / 4.0);
@@ -140,13 +145,18 @@ impl Scatter {
         raise(ODD_WHITE, &|sizes| LEAST_WHITE_SHARE * sizes[ODD_MISFIT].max(sizes[ODD_SEED]));
         raise(EVEN_MISFIT, &|sizes| LEAST_MISFIT_SHARE * sizes[EVEN_WHITE]);
         // An even part holds the same noise as the odd, and perhaps more that a seed cancels.
-        raise(EVEN_WHITE, &|sizes| (LEAST_WHITE_SHARE * sizes[EVEN_MISFIT]).max(0.7 * sizes[ODD_WHITE]));
+        raise(EVEN_WHITE, &|sizes| {
+            (LEAST_WHITE_SHARE * sizes[EVEN_MISFIT]).max(0.7 * sizes[ODD_WHITE])
+        });
         raise(DRIFT, &|sizes| DRIFT_PER_MISFIT * (sizes[ODD_MISFIT] + NEXT_DEGREE_SHARE * bias));
     }
 
     /// Follows a change of the probe width by e^`growth`.
     pub(super) fn rescale(&mut self, growth: f64) {
-        self.sizes.iter_mut().zip(POWERS).for_each(|(size, power)| *size *= libm::exp(power * growth));
+        self.sizes
+            .iter_mut()
+            .zip(POWERS)
+            .for_each(|(size, power)| *size *= libm::exp(power * growth));
     }
 }
 

@@ -27,7 +27,13 @@ pub(super) struct Shape {
 
 impl Shape {
     pub(super) fn new(p: usize) -> Self {
-        Self { root: Array2::eye(p), inverse: Array2::eye(p), spreads: Array1::ones(p), log_size: 0.0, drawn: Vec::new() }
+        Self {
+            root: Array2::eye(p),
+            inverse: Array2::eye(p),
+            spreads: Array1::ones(p),
+            log_size: 0.0,
+            drawn: Vec::new(),
+        }
     }
 
     /// The length of `offset` in probe widths.
@@ -56,9 +62,11 @@ impl Shape {
 
     /// Replaces S by S · `factor`, as far as the limits allow. Gives the change in ln det S / p.
     pub(super) fn stretch(&mut self, factor: &Array2<f64>, limits: &Limits) -> Option<f64> {
-        let mut root = product(self.root.view(), factor.view()) / limits.most.view().insert_axis(Axis(1));
+        let mut root =
+            product(self.root.view(), factor.view()) / limits.most.view().insert_axis(Axis(1));
         if root.iter().map(|s| s * s).sum::<f64>() > 1.0 {
-            let cap = SymmetricEigen::new(gram(root.t()).view())?.map(|size| size.max(1.0).sqrt().recip());
+            let cap = SymmetricEigen::new(gram(root.t()).view())?
+                .map(|size| size.max(1.0).sqrt().recip());
             root = product(cap.view(), root.view());
         }
         root *= &limits.most.view().insert_axis(Axis(1));

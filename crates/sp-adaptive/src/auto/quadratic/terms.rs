@@ -114,7 +114,9 @@ impl Terms {
                 Family::Bowl => values[0] = r2,
                 Family::OwnSquare => fill(values, v, &|v| v * v - r2),
                 Family::Square => write_squares(u, values),
-                Family::SharedCube => values[0] = v.iter().map(|v| v * v * v).sum::<f64>() / (self.p as f64).sqrt(),
+                Family::SharedCube => {
+                    values[0] = v.iter().map(|v| v * v * v).sum::<f64>() / (self.p as f64).sqrt()
+                }
                 Family::OwnCube => fill(values, v, &|v| v * v * v),
                 Family::Tilt => fill(values, u, &|u| u * r2),
                 Family::Products(_) => {
@@ -140,6 +142,8 @@ fn write_squares(u: &[f64], mut values: &mut [f64]) {
 
 /// Every rising list of `degree` indices below `p`.
 fn products(p: usize, degree: usize) -> Vec<Vec<usize>> {
-    let extend = |head: Vec<usize>| (head.last().copied().unwrap_or(0)..p).map(move |i| [&head[..], &[i]].concat());
+    let extend = |head: Vec<usize>| {
+        (head.last().copied().unwrap_or(0)..p).map(move |i| [&head[..], &[i]].concat())
+    };
     (0..degree).fold(vec![Vec::new()], |shorter, _| shorter.into_iter().flat_map(extend).collect())
 }
