@@ -20,6 +20,7 @@ fn assert_share(row: &Row, column: &str, runs: f64, reference: f64) {
 
 /// For each function and σ: the start; SPSA at the largest δ; A_SPSA there, with the 99% band of a
 /// median of 20 runs; and each method at its best δ.
+#[expect(clippy::approx_constant, reason = "0.318 is a measured loss")]
 const FUNCTIONS: [[f64; 7]; 30] = [
     [7.93e3, 1.94e7, 34.1, 20.0, 68.0, 138.0, 34.1],
     [7.93e3, 1.94e7, 37.3, 23.0, 73.0, 139.0, 37.3],
