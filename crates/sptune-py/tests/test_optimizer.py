@@ -4,7 +4,6 @@ import copy
 import doctest
 import itertools
 import pickle
-import sys
 
 import numpy as np
 import pytest
@@ -142,7 +141,9 @@ def test_a_result_pickles_prints_and_reads_as_a_mapping():
 
 def test_the_examples_in_the_docstrings_run():
     finder, runner = doctest.DocTestFinder(), doctest.DocTestRunner()
-    for test in finder.find(sys.modules["sptune"]):
-        runner.run(test)
+    doctest.testmod(sptune, raise_on_error=True)
+    for public in (sptune.minimize, sptune.Optimizer, sptune.Result):
+        for test in finder.find(public, module=False):
+            runner.run(test)
     assert runner.failures == 0
     assert runner.tries > 20

@@ -22,28 +22,38 @@ print(result)
 assert result.success and result.x @ result.x < 1
 ";
 
-/// Runs each library's quickstart, and the README's Rust, in a project that has it by git URL.
+/// Runs each library's quickstart, and the README's Rust, in a package that has the library by
+/// git URL. The packages form one workspace, so that the libraries are compiled once.
 pub(super) fn quickstarts(shell: &Shell) -> Outcome {
+    let project = emptied(outside().join("project"))?;
+    let mut programs = Vec::new();
     for library in LIBRARIES {
         let source = read(&root().join("crates").join(library).join("examples/quickstart.rs"))?;
-        run_project(shell, library, &source)?;
+        programs.push((library, source));
     }
-    let programs = markdown::examples("README.md", "rust")?;
-    programs.iter().try_for_each(|source| run_project(shell, "sptune", source))
+    programs.extend(markdown::examples("README.md", "rust")?.into_iter().map(|s| ("sptune", s)));
+    let names: Vec<String> = (0..programs.len()).map(|i| format!("outside-{i}")).collect();
+    for (name, (library, source)) in names.iter().zip(&programs) {
+        write(&project.join(name).join("Cargo.toml"), &manifest(name, library, source)?)?;
+        write(&project.join(name).join("src/main.rs"), source)?;
+    }
+    let workspace = format!("[workspace]\nresolver = \"3\"\nmembers = {names:?}\n");
+    write(&project.join("Cargo.toml"), &(workspace + &release_profile()?))?;
+    write(&project.join("Cargo.lock"), &read(&root().join("Cargo.lock"))?)?;
+    shell.run(quick_cargo().args(["build", "--release"]).current_dir(project))?;
+    names.iter().try_for_each(|name| {
+        let program = target().join("release").join(executable(name));
+        shell.run(Command::new(program).current_dir(workplace()?))
+    })
 }
 
-/// The project depends on `library`, and on those of its siblings that `source` names.
-fn run_project(shell: &Shell, library: &str, source: &str) -> Outcome {
-    let (project, url) = (emptied(outside().join("project"))?, repository()?);
+/// The package depends on `library`, and on those of its siblings that `source` names.
+fn manifest(package: &str, library: &str, source: &str) -> Result<String, String> {
+    let url = repository()?;
     let is_named = |name: &str| source.contains(&format!("{}::", name.replace('-', "_")));
     let needed = LIBRARIES.iter().filter(|name| **name == library || is_named(name));
-    let dependencies: String = needed.map(|name| format!("{name}.git = {url:?}\n")).collect();
-    let package = "[package]\nname = \"outside\"\nedition = \"2024\"\n";
-    let manifest = format!("{package}[dependencies]\n{dependencies}{}", release_profile()?);
-    write(&project.join("Cargo.toml"), &manifest)?;
-    write(&project.join("Cargo.lock"), &read(&root().join("Cargo.lock"))?)?;
-    write(&project.join("src/main.rs"), source)?;
-    shell.run(quick_cargo().args(["run", "--quiet", "--release"]).current_dir(project))
+    let lines: String = needed.map(|name| format!("{name}.git = {url:?}\n")).collect();
+    Ok(format!("[package]\nname = {package:?}\nedition = \"2024\"\n[dependencies]\n{lines}"))
 }
 
 /// The workspace's `[profile.release]`, without which cargo would compile the dependencies anew.

@@ -10,7 +10,7 @@ use crate::{Outcome, cargo};
 pub(super) const LIBRARIES: [&str; 5] =
     ["sp-core", "sp-adaptive", "sp-pspo", "sp-problems", "sptune"];
 
-/// Checks that every build of the later steps can use one compiled faer.
+/// Checks that every build of the later steps can use the same compiled libraries.
 pub(super) fn features(_: &Shell) -> Outcome {
     let tree = |selection: &str| -> Result<BTreeSet<String>, String> {
         let arguments = ["tree", "--locked", "--prefix", "none", "--format", "{p}: {f}"];
@@ -18,12 +18,14 @@ pub(super) fn features(_: &Shell) -> Outcome {
         Ok(lines.lines().map(|line| line.trim_end_matches(" (*)").to_owned()).collect())
     };
     let package = |line: &String| line.split(": ").next().map(str::to_owned);
-    let under_faer: BTreeSet<_> = tree("--package faer")?.iter().map(package).collect();
-    let least = tree("--package sp-core --features linalg --edges normal,build")?;
+    let least = tree("--package sptune --edges normal,build")?;
+    let shared: BTreeSet<_> = least.iter().map(package).collect();
     let most = tree("--workspace --features sptune-py/python")?;
-    let mut added = most.difference(&least).filter(|line| under_faer.contains(&package(line)));
+    let mut added = most.difference(&least).filter(|line| shared.contains(&package(line)));
     added.next().map_or(Ok(()), |line| {
-        Err(format!("faer would be built twice; name `{line}` in crates/sp-core/Cargo.toml"))
+        Err(format!(
+            "the libraries would be built twice; add `{line}` to crates/sp-core/Cargo.toml"
+        ))
     })
 }
 
