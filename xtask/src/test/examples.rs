@@ -58,9 +58,9 @@ fn console_blocks(shell: &Shell, program: &Path) -> Outcome {
     shell.run(sh.current_dir(workplace()?))
 }
 
-/// The release build of the program. The selection is that of the tests, which have built it.
+/// The release build of the program.
 pub(super) fn program(shell: &Shell) -> Result<PathBuf, String> {
-    shell.run(cargo().args(["test", "--quiet", "--release", "--workspace", "--no-run"]))?;
+    shell.run(cargo().args(["build", "--quiet", "--release", "--package", "sptune-cli"]))?;
     Ok(target().join("release").join(executable("sptune")))
 }
 

@@ -9,7 +9,7 @@ use std::process::Command;
 use std::sync::OnceLock;
 
 use super::examples::{self, workplace};
-use super::rust::LIBRARIES;
+use super::rust::PUBLISHED;
 use super::shell::{Shell, at, emptied, executable, output, outside, read, scratch, target, write};
 use super::{markdown, python};
 use crate::{Outcome, cargo, root};
@@ -27,7 +27,7 @@ assert result.success and result.x @ result.x < 1
 pub(super) fn quickstarts(shell: &Shell) -> Outcome {
     let project = emptied(outside().join("project"))?;
     let mut programs = Vec::new();
-    for library in LIBRARIES {
+    for library in libraries() {
         let source = read(&root().join("crates").join(library).join("examples/quickstart.rs"))?;
         programs.push((library, source));
     }
@@ -47,11 +47,15 @@ pub(super) fn quickstarts(shell: &Shell) -> Outcome {
     })
 }
 
+fn libraries() -> impl Iterator<Item = &'static str> {
+    PUBLISHED.into_iter().chain(["sp-experiments"])
+}
+
 /// The package depends on `library`, and on those of its siblings that `source` names.
 fn manifest(package: &str, library: &str, source: &str) -> Result<String, String> {
     let url = repository()?;
     let is_named = |name: &str| source.contains(&format!("{}::", name.replace('-', "_")));
-    let needed = LIBRARIES.iter().filter(|name| **name == library || is_named(name));
+    let needed = libraries().filter(|name| *name == library || is_named(name));
     let lines: String = needed.map(|name| format!("{name}.git = {url:?}\n")).collect();
     Ok(format!("[package]\nname = {package:?}\nedition = \"2024\"\n[dependencies]\n{lines}"))
 }
@@ -103,7 +107,7 @@ fn quick_cargo() -> Command {
 
 /// Cargo's arguments that leave the project's own crates unoptimised.
 fn unoptimised() -> Vec<String> {
-    let own = LIBRARIES.iter().chain(&["sptune-cli", "sptune-py"]);
+    let own = libraries().chain(["sptune-cli", "sptune-py"]);
     own.map(|name| format!("--config=profile.release.package.{name}.opt-level=0")).collect()
 }
 

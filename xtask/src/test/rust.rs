@@ -7,7 +7,7 @@ use super::shell::{Shell, is_installed, output, scratch, write};
 use crate::{Outcome, cargo};
 
 /// The crates that users depend on.
-pub(super) const LIBRARIES: [&str; 5] =
+pub(super) const PUBLISHED: [&str; 5] =
     ["sp-core", "sp-adaptive", "sp-pspo", "sp-problems", "sptune"];
 
 /// Checks that every build of the later steps can use the same compiled libraries.
@@ -67,7 +67,7 @@ fn links_openblas() -> Result<bool, String> {
 /// Packs the libraries and compiles the packages, with all features so that the dependencies of
 /// the `lapack` step serve again.
 pub(super) fn package(shell: &Shell) -> Outcome {
-    let packages = LIBRARIES.iter().flat_map(|name| ["--package", name]);
+    let packages = PUBLISHED.iter().flat_map(|name| ["--package", name]);
     shell.run(unoptimised("package").args(["--allow-dirty", "--all-features"]).args(packages))
 }
 
