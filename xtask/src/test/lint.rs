@@ -33,7 +33,7 @@ pub(super) fn doc(shell: &Shell) -> Outcome {
 /// own, where they need not wait for the build's lock.
 fn checking(subcommand: &str) -> Command {
     let mut command = cargo();
-    command.args([subcommand, "--locked", "--release", "--workspace"]);
+    command.args([subcommand, "--keep-going", "--locked", "--release", "--workspace"]);
     command.env("CARGO_TARGET_DIR", scratch().join("check"));
     command
 }

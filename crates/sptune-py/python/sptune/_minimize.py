@@ -118,9 +118,10 @@ def _require_functions(fun: object, callback: object, executor: object) -> None:
         raise TypeError(f"fun must be a function, but is {fun!r}")
     if callback is not None and not callable(callback):
         raise TypeError(f"callback must be a function, but is {callback!r}")
-    if executor is not None and not isinstance(executor, Executor):
-        advice = "; pass its get_executor(pure=False)" if hasattr(executor, "get_executor") else ""
-        raise TypeError(f"executor must be a concurrent.futures.Executor, not {executor!r}{advice}")
+    if hasattr(executor, "get_executor"):
+        raise TypeError("executor is a Dask client; pass its get_executor(pure=False)")
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"executor must be a concurrent.futures.Executor, but is {executor!r}")
 
 
 def _in_turn(watchers: list[Callable[[], None]]) -> Callable[[], None] | None:
