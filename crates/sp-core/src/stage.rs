@@ -85,6 +85,12 @@ pub trait Stage: Send + Sync + 'static {
         false
     }
 
+    /// Whether `cost` never changes, and `commit` and `has_converged` are left as they are. If all
+    /// stages say so, the engine spares itself those calls.
+    fn is_steady(&self) -> bool {
+        false
+    }
+
     /// Adds the stage's resolved settings.
     fn report(&self, _run: &Run, _settings: &mut Settings) {}
 

@@ -140,6 +140,7 @@ impl EngineBuilder {
             run: Run::new(setup, self.seed),
             stages: Vec::new(),
             first_repeated: 0,
+            steady_cost: None,
             batch: Batch::new(p),
             progress: Progress::new(budget, closing.reserve(budget)),
             haven: Vec::new(),
@@ -151,6 +152,10 @@ impl EngineBuilder {
         engine.stages = self.method.into_stages(&mut engine.run)?;
         engine.first_repeated = engine.stages.partition_point(|s| s.slot() == Slot::Prepare);
         engine.stages.iter().try_for_each(|stage| require_room(stage.cost(&engine.run), p))?;
+        let repeated = engine.first_repeated..engine.stages.len();
+        if engine.stages[repeated.clone()].iter().all(|stage| stage.is_steady()) {
+            engine.steady_cost = Some(engine.cost_of(repeated));
+        }
         engine.plan_iterations();
         let stability = STABILITY_SHARE * engine.run.planned_iterations as f64;
         engine.run.setup.gains.stability.get_or_insert(stability);

@@ -45,6 +45,8 @@ pub struct Engine {
     stages: Vec<Box<dyn Stage>>,
     /// The stages before this one run only once.
     first_repeated: usize,
+    /// The cost of every iteration, if all repeated stages are steady.
+    steady_cost: Option<usize>,
     batch: Batch,
     progress: Progress,
     /// A recent point that could be measured, kept once any measurement has failed.
@@ -246,8 +248,10 @@ impl Engine {
             let small = verdict == Verdict::Continue && self.rules.is_small_step(&self.run);
             self.progress.small_steps = if small { self.progress.small_steps + 1 } else { 0 };
         }
-        for stage in &mut self.stages[self.first_repeated..] {
-            stage.commit(&mut self.run, verdict);
+        if self.steady_cost.is_none() {
+            for stage in &mut self.stages[self.first_repeated..] {
+                stage.commit(&mut self.run, verdict);
+            }
         }
         self.run.count_iteration();
         self.progress.forget_answer();
@@ -269,6 +273,7 @@ impl Engine {
         self.progress.asked = false;
     }
 
+    #[inline]
     fn reason_to_stop(&self) -> Option<Stop> {
         if self.keeps_failing() {
             Some(Stop::Failures)
@@ -276,6 +281,10 @@ impl Engine {
             self.rules.reason(&self.run, self.progress.small_steps, self.began)
         {
             Some(stop)
+        } else if let Some(cost) = self.steady_cost
+            && self.progress.cursor == self.first_repeated
+        {
+            (cost > self.run.remaining).then(|| self.out_of_budget())
         } else if self.cost_of(self.progress.cursor..self.stages.len()) > self.run.remaining {
             Some(self.out_of_budget())
         } else {
@@ -285,6 +294,9 @@ impl Engine {
 
     fn keeps_failing(&self) -> bool {
         let Progress { spent, failed, failed_in_a_row, .. } = self.progress;
+        if failed_in_a_row == 0 {
+            return false;
+        }
         let later = FAILURES_LATER.max(4 * self.run.setup.batch_size).max(2 * self.batch.len());
         failed_in_a_row >= if failed == spent { FAILURES_FROM_THE_START } else { later }
     }

@@ -81,6 +81,10 @@ impl Stage for Measure {
         (run.caution < 1.0).then_some(&run.next)
     }
 
+    fn is_steady(&self) -> bool {
+        true
+    }
+
     fn report(&self, run: &Run, settings: &mut Settings) {
         run.report_width(settings);
     }

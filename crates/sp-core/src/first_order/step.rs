@@ -101,6 +101,10 @@ impl Stage for GainStep {
         Verdict::Continue
     }
 
+    fn is_steady(&self) -> bool {
+        true
+    }
+
     fn report(&self, run: &Run, settings: &mut Settings) {
         run.report_step(settings);
     }
