@@ -51,6 +51,11 @@ const ROUNDS_TO_SPARE: usize = 6;
 /// Beyond this many units a loss is merely huge, and its square still a number.
 const HUGE: f64 = 1e60;
 
+/// Like `clamp`, but the NaN of 0 / 0 becomes the lower end instead of spreading.
+fn within(value: f64, (least, most): (f64, f64)) -> f64 {
+    value.max(least).min(most)
+}
+
 /// Turns batches into rounds for the search.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Auto {

@@ -71,7 +71,7 @@ impl Path {
             self.previous.assign(&self.centre);
             RADIUS_GROWTH * self.radius
         };
-        self.radius = radius.max(RADIUS_RANGE.0).min(RADIUS_RANGE.1);
+        self.radius = radius.clamp(RADIUS_RANGE.0, RADIUS_RANGE.1);
         self.previous_loss = Some((if rejected { old } else { new }, readings.repeats));
         rejected
     }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::model::Evidence;
 use super::noise::Noise;
 use super::readings::Readings;
+use super::within;
 
 /// Misfit goes as the sixth power of the width, so a gain near 1/6 would remove it in one round.
 const GAIN: f64 = 0.15;
@@ -128,7 +129,7 @@ impl Width {
         }
         let pace =
             libm::pow((readings.layout.pairs() as f64 / ORDINARY_PAIRS).clamp(1.0, 4.0), 0.4);
-        let mut growth = pace * (-GAIN * libm::log(excess)).max(-MOST_CHANGE).min(MOST_CHANGE);
+        let mut growth = pace * within(-GAIN * libm::log(excess), (-MOST_CHANGE, MOST_CHANGE));
         if self.profile.levels_off() && signal < 2.0 * scatter {
             growth = growth.min(WHEN_LEVELLING_OFF);
         }

@@ -1,3 +1,4 @@
 //! The adaptive parts and methods, through the engine.
 
+mod auto;
 mod parts;

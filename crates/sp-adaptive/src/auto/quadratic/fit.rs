@@ -13,6 +13,7 @@ use sp_core::internal::{Cholesky, gram, product};
 use super::design::{Design, remove_levels};
 use super::history::{History, Sizes};
 use super::terms::{Family, Terms};
+use crate::auto::within;
 
 /// The made-up data sets. With the real one they fill eight columns.
 const DRAWS: usize = 7;
@@ -148,7 +149,7 @@ impl Priors {
             let expected = made_up.slice(s![columns.clone(), ..]).mapv(|beta| beta * beta).sum()
                 / DRAWS as f64;
             let doubt = if family.degree() > 2 { DOUBT * (2.0 / count).sqrt() } else { 0.0 };
-            let change = (real / expected / (1.0 + doubt)).max(CHANGE_RANGE.0).min(CHANGE_RANGE.1);
+            let change = within(real / expected / (1.0 + doubt), CHANGE_RANGE);
             let resolution =
                 count / normal.diag().slice(s![columns.clone()]).sum().max(f64::MIN_POSITIVE);
             let least = (LEAST_BESIDE_RESOLUTION * resolution).min(WIDEST * *variance);

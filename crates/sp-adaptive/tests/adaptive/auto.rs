@@ -1,0 +1,205 @@
+//! What `auto` promises, each on a loss whose optimum is known.
+
+use std::ops::ControlFlow;
+
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{RngExt, SeedableRng};
+use sp_adaptive::auto;
+use sp_adaptive::sp_core::{Engine, Outcome, Space};
+
+type Generator = Xoshiro256PlusPlus;
+
+fn exponential(rng: &mut Generator) -> f64 {
+    -(1.0 - rng.random::<f64>()).ln()
+}
+
+fn normal(rng: &mut Generator) -> f64 {
+    (2.0 * exponential(rng)).sqrt() * (std::f64::consts::TAU * rng.random::<f64>()).cos()
+}
+
+fn bowl(x: &[f64]) -> f64 {
+    x.iter().map(|x| (x - 1.0).powi(2)).sum()
+}
+
+struct Job {
+    start: Vec<f64>,
+    space: Space,
+    budget: usize,
+    batch: usize,
+    paired: bool,
+}
+
+impl Job {
+    fn new(start: &[f64], bounds: (f64, f64), budget: usize) -> Self {
+        Self {
+            start: start.to_vec(),
+            space: Space::new().bounds([bounds]),
+            budget,
+            batch: 1,
+            paired: false,
+        }
+    }
+
+    fn run(&self, seed: u64, loss: impl Fn(&[f64], &mut Generator) -> f64) -> Outcome {
+        let builder = Engine::builder(self.start.clone(), auto()).space(self.space.clone());
+        let mut engine = builder.budget(self.budget).batch(self.batch).seed(seed).build().unwrap();
+        let mut own = Generator::seed_from_u64(seed + 1000);
+        let measure = |x: &[f64], shared| match self.paired {
+            true => loss(x, &mut Generator::seed_from_u64(shared)),
+            false => loss(x, &mut own),
+        };
+        engine.minimize_with(measure, |_| ControlFlow::Continue(()))
+    }
+
+    /// The median over five seeds of `error` at the answer.
+    fn median(
+        &self,
+        loss: impl Fn(&[f64], &mut Generator) -> f64,
+        error: impl Fn(&[f64]) -> f64,
+    ) -> f64 {
+        let mut errors: Vec<f64> = (0..5).map(|seed| error(&self.run(seed, &loss).x)).collect();
+        errors.sort_by(f64::total_cmp);
+        errors[2]
+    }
+}
+
+#[test]
+fn comes_within_a_digit_of_the_best_design_on_a_noisy_bowl() {
+    // With all 1000 probes at the bounds' reach of 9, the gap would be p σ² / (4 n c²).
+    let least = 5.0 / (4.0 * 1000.0 * 81.0);
+    let gap =
+        Job::new(&[-3.0; 5], (-10.0, 10.0), 1000).median(|x, rng| bowl(x) + normal(rng), bowl);
+    assert!(gap < 10.0 * least, "{gap}");
+}
+
+#[test]
+fn seeks_the_mean_and_not_the_median_under_skewed_noise() {
+    // The mean is least at 2, and the median at 2 √(ln 2) = 1.67.
+    let loss = |x: &[f64], rng: &mut Generator| 4.0 * exponential(rng) / x[0] + x[0];
+    let error = Job::new(&[9.0], (0.01, f64::INFINITY), 4000).median(loss, |x| (x[0] - 2.0).abs());
+    assert!(error < 0.12, "{error}");
+}
+
+#[test]
+fn learns_from_wins_and_losses() {
+    let game = |x: &[f64], rng: &mut Generator| {
+        f64::from(rng.random::<f64>() < 0.8 - 0.6 * (-bowl(x) / 4.0).exp())
+    };
+    let gap = Job::new(&[-0.5; 2], (-3.0, 4.0), 3000).median(game, bowl);
+    assert!(gap < bowl(&[-0.5; 2]) / 30.0, "{gap}");
+}
+
+#[test]
+fn rare_wild_values_cost_less_than_a_digit() {
+    let job = Job::new(&[-3.0; 5], (-10.0, 10.0), 1000);
+    let with_wild = |size: f64| {
+        let loss = |x: &[f64], rng: &mut Generator| {
+            bowl(x) + normal(rng) + if rng.random::<f64>() < 0.005 { size } else { 0.0 }
+        };
+        job.median(loss, bowl)
+    };
+    let (tame, wild) = (with_wild(0.0), with_wild(1e9));
+    assert!(wild < 10.0 * tame, "{wild} against {tame}");
+}
+
+#[test]
+fn common_random_numbers_double_the_digits() {
+    let lopsided = |x: &[f64]| x.iter().map(|x| x.exp() - x - 1.0).sum::<f64>();
+    let digits = |paired| {
+        let job = Job { paired, ..Job::new(&[2.0; 4], (-5.0, 5.0), 600) };
+        (lopsided(&job.start) / job.median(|x, rng| lopsided(x) + 3.0 * normal(rng), lopsided))
+            .log10()
+    };
+    let (alone, paired) = (digits(false), digits(true));
+    assert!(alone > 1.0 && paired > 2.0 * alone, "{alone} and {paired}");
+}
+
+#[test]
+fn finds_the_scale_of_a_loss_whose_bounds_are_far_too_wide() {
+    let steep = |x: &[f64]| x.iter().map(|x| (x - 1.0).cosh() - 1.0).sum::<f64>();
+    let gap = Job::new(&[-2.0; 4], (-1000.0, 1000.0), 800)
+        .median(|x, rng| steep(x) + 0.2 * normal(rng), steep);
+    assert!(gap < 0.05, "{gap}");
+}
+
+#[test]
+fn follows_a_curved_valley_and_ends_inside_the_ripples() {
+    let valley = |x: &[f64]| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2);
+    let gap = Job::new(&[-1.2, 1.0], (-3.0, 3.0), 400)
+        .median(|x, rng| valley(x) + 0.1 * normal(rng), valley);
+    assert!(gap < 0.02, "{gap}");
+    let ripples = |x: &[f64]| {
+        x.iter().map(|x| (x - 1.0).powi(2) + 5.0 * (1.0 - (7.0 * (x - 1.0)).cos())).sum::<f64>()
+    };
+    let gap = Job::new(&[-2.0; 6], (-10.0, 10.0), 1500).median(|x, _| ripples(x), ripples);
+    assert!(gap < 1e-4, "{gap}");
+}
+
+#[test]
+fn slides_along_a_constraint_that_only_a_projection_knows() {
+    let onto_the_half_space = |x: &mut [f64]| {
+        let excess = (x.iter().sum::<f64>() / 2.0).max(0.0);
+        x.iter_mut().for_each(|x| *x -= excess);
+    };
+    let job = Job {
+        space: Space::new().projection(onto_the_half_space),
+        ..Job::new(&[-3.0, 1.0], (0.0, 0.0), 400)
+    };
+    // On x + y = 0, the least of 9 (x − 1)² + (y − 1)² is at x = 0.8.
+    let loss = |x: &[f64], rng: &mut Generator| {
+        9.0 * (x[0] - 1.0).powi(2) + (x[1] - 1.0).powi(2) + 0.01 * normal(rng)
+    };
+    let error = job.median(loss, |x| (x[0] - 0.8).hypot(x[1] + 0.8));
+    assert!(error < 0.02, "{error}");
+}
+
+#[test]
+fn large_batches_are_full_and_still_useful() {
+    let job = Job { batch: 64, ..Job::new(&[-3.0; 5], (-10.0, 10.0), 1280) };
+    let mut engine =
+        Engine::builder(job.start.clone(), auto()).budget(job.budget).batch(64).build().unwrap();
+    while let Some(batch) = engine.ask() {
+        assert_eq!(batch.len(), 64);
+        let losses: Vec<f64> = batch.iter().map(bowl).collect();
+        engine.tell(&losses).unwrap();
+        if engine.measurements() + 128 >= job.budget {
+            break;
+        }
+    }
+    let gap = job.median(|x, rng| bowl(x) + normal(rng), bowl);
+    assert!(gap < 1e-3, "{gap}");
+}
+
+#[test]
+fn many_parameters_of_unequal_weight_are_tuned() {
+    let weighted = |x: &[f64]| {
+        x.iter()
+            .enumerate()
+            .map(|(i, x)| if i % 20 == 0 { 30.0 } else { 1.0 } * (x - 1.0).powi(2))
+            .sum::<f64>()
+    };
+    let job = Job::new(&[-1.0; 200], (-10.0, 10.0), 6000);
+    let gap = job.median(|x, rng| weighted(x) + normal(rng), weighted);
+    assert!(gap < weighted(&job.start) / 100.0, "{gap}");
+}
+
+#[test]
+fn the_error_bar_covers_the_truth_and_is_under_half_the_noise() {
+    let job = Job::new(&[-3.0; 2], (-10.0, 10.0), 150);
+    let outcomes: Vec<Outcome> =
+        (0..300).map(|seed| job.run(seed, |x, rng| bowl(x) + normal(rng))).collect();
+    let share = |holds: fn(&Outcome) -> bool| {
+        outcomes.iter().filter(|outcome| holds(outcome)).count() as f64 / 300.0
+    };
+    let covered = share(|outcome| (outcome.fun - bowl(&outcome.x)).abs() <= 2.0 * outcome.fun_se);
+    assert!(covered >= 0.88, "{covered}");
+    assert!(share(|outcome| outcome.fun_se < 0.5) > 0.9);
+}
+
+#[test]
+fn from_the_optimum_it_says_that_it_found_nothing_better() {
+    let kink = |x: &[f64]| x.iter().map(|x| (x - 1.0).max(5.0 * (1.0 - x))).sum::<f64>();
+    let outcome = Job::new(&[1.0; 3], (-10.0, 10.0), 200).run(0, |x, _| kink(x));
+    assert_eq!(outcome.x, [1.0; 3]);
+    assert!(outcome.message.contains("no improvement"), "{}", outcome.message);
+}
