@@ -1,8 +1,11 @@
 //! The optimiser's own time. `cargo bench --bench speed [-- iteration | growth | workers]`.
 
+mod contestants;
 mod growth;
 mod iteration;
 mod workers;
+
+use contestants::squares;
 
 const SECTIONS: [(&str, fn()); 3] =
     [("iteration", iteration::report), ("growth", growth::report), ("workers", workers::report)];
@@ -39,12 +42,4 @@ fn clock() -> f64 {
 fn clock() -> f64 {
     static ORIGIN: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
     ORIGIN.get_or_init(std::time::Instant::now).elapsed().as_secs_f64()
-}
-
-/// A sum of squares that costs little beside the optimiser.
-#[inline(never)]
-fn squares(x: &[f64]) -> f64 {
-    let (fours, rest) = x.as_chunks::<4>();
-    let lanes = fours.iter().fold([0.0; 4], |sum, x| std::array::from_fn(|i| sum[i] + x[i] * x[i]));
-    lanes.iter().sum::<f64>() + rest.iter().map(|x| x * x).sum::<f64>()
 }

@@ -28,7 +28,9 @@ pub(super) struct Closing {
 impl Closing {
     /// The measurements to hold back from a budget.
     pub(super) fn reserve(&self, budget: usize) -> usize {
-        let wanted = (budget.isqrt() / 2).clamp(USUAL_REPEATS, MOST_REPEATS);
+        // A run that may fall back decides on these measurements, so it takes half as many more.
+        let quarters = if self.falls_back_to_start { 3 } else { 2 };
+        let wanted = (budget.isqrt() * quarters / 4).clamp(USUAL_REPEATS, MOST_REPEATS);
         let start = if budget >= BUDGET_TO_COMPARE { START_REPEATS } else { 0 };
         self.count.unwrap_or((wanted + start).min(budget.div_ceil(BUDGET_PARTS)))
     }
