@@ -68,7 +68,9 @@ impl Reset {
             self.first_loss = if measured { run.start_loss.mean() } else { run.level };
             self.best_loss = self.first_loss;
         }
-        self.first_loss
+        // A departure from the paper, which measures the start once. Where repeats show its noise,
+        // a probe within that is not worse: resets by chance would use up `a` in the first steps.
+        self.first_loss + run.start_loss.deviation().max(0.0)
     }
 }
 

@@ -100,6 +100,21 @@ fn a_reset_returns_to_the_best_probe_and_reduces_a() {
 }
 
 #[test]
+fn probes_within_the_noise_of_the_start_cause_no_reset() {
+    // The start measures 9 and 11 in turn, and all probes lie near `level`.
+    let final_a = |level: f64| {
+        let method = Method::spsa().gains(Gains::practical().c(0.5)).with(Reset::new());
+        let mut wobble = 1.0;
+        let outcome = engine(&[0.0], method, 100).minimize(|x| {
+            wobble = -wobble;
+            if x[0] == 0.0 { 10.0 + wobble } else { level + 0.1 * wobble }
+        });
+        outcome.settings.iter().find(|(key, _)| *key == "a").unwrap().1
+    };
+    assert!(final_a(10.5) > 1e-3 && final_a(12.0) < 1e-9);
+}
+
+#[test]
 fn only_the_drifting_reset_ignores_a_level_that_rises() {
     let left = |reset: Reset| {
         let method = Method::spsa().gains(Gains::constant().a(0.1).c(0.1)).with(reset);
