@@ -15,6 +15,7 @@ import science
 from entrants import ENTRANTS, Meter
 from matplotlib.figure import Figure
 from problems import Problem, Vector
+from threadpoolctl import threadpool_limits
 
 PROBLEMS = {problem.name: problem for problem in operations.PROBLEMS + science.PROBLEMS}
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "comparison.md"
@@ -72,7 +73,7 @@ def defeats(scores: Scores) -> list[str]:
 
 
 def report(scores: Scores, seeds: range) -> str:
-    versions = ", ".join(f"{p} {version(p)}" for p in ("sptune", "qiskit-algorithms", "cma"))
+    versions = ", ".join(f"{p} {version(p)}" for p in ("qiskit-algorithms", "cma"))
     caption = f"Digits gained: the mean of {len(seeds)} seeds ± its standard error ({versions})."
     return "\n".join(
         [caption, "", *table(scores), "", "## Where a rival wins", "", *defeats(scores)]
@@ -106,7 +107,7 @@ def main() -> None:
     options = parser.parse_args()
     names = options.only or (["queues, paired", "maintenance"] if options.short else list(PROBLEMS))
     seeds = range(2 if options.short else SEEDS)
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(initializer=partial(threadpool_limits, 1)) as pool:
         scores = dict(zip(names, pool.map(partial(score, seeds=seeds), names)))
     print(text := report(scores, seeds))
     if not (options.only or options.short):
