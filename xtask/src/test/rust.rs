@@ -1,9 +1,11 @@
 //! The Rust tests, and the packages.
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
-use super::shell::{Shell, is_installed, output, scratch, write};
+use super::shell::{Shell, at, is_installed, output, scratch, write};
 use crate::{Outcome, cargo};
 
 /// The crates that users depend on.
@@ -67,8 +69,32 @@ fn links_openblas() -> Result<bool, String> {
 /// Packs the libraries and compiles the packages, with all features so that the dependencies of
 /// the `lapack` step serve again.
 pub(super) fn package(shell: &Shell) -> Outcome {
+    forget_packages()?;
     let packages = PUBLISHED.iter().flat_map(|name| ["--package", name]);
     shell.run(unoptimised("package").args(["--allow-dirty", "--all-features"]).args(packages))
+}
+
+/// Cargo takes a version that it has unpacked once to be final, so it would verify today's packages
+/// against their siblings from an earlier run. This removes those copies and their builds.
+fn forget_packages() -> Outcome {
+    let default_home = env::home_dir().map(|home| home.join(".cargo"));
+    let home = env::var_os("CARGO_HOME").map(PathBuf::from).or(default_home).unwrap_or_default();
+    // A registry's directory begins with its host, and that of `cargo package` has none.
+    let local_registries = entries(&home.join("registry/src"), "-");
+    let mut stale = Vec::new();
+    for name in PUBLISHED {
+        let package = format!("{name}-{}", env!("CARGO_PKG_VERSION"));
+        stale.extend(local_registries.iter().flat_map(|registry| entries(registry, &package)));
+        stale.extend(entries(&scratch().join("lapack/debug/.fingerprint"), name));
+    }
+    stale.iter().try_for_each(|path| fs::remove_dir_all(path).map_err(at(path)))
+}
+
+/// What lies in `directory`, if it exists, under a name that begins with `prefix`.
+fn entries(directory: &Path, prefix: &str) -> Vec<PathBuf> {
+    let all = fs::read_dir(directory).into_iter().flatten().flatten();
+    let named = all.filter(|entry| entry.file_name().to_string_lossy().starts_with(prefix));
+    named.map(|entry| entry.path()).collect()
 }
 
 /// The quickest build, stated in full since packages do not see the workspace's profiles.
