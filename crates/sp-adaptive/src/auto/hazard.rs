@@ -15,6 +15,31 @@ const ALIGNED: f64 = 1.5;
 const CLEARANCE: f64 = 0.7;
 /// The share of the pairs that may be lost to a region before all probes narrow.
 const TOLERATED_LOSS: f64 = 0.4;
+/// How many standard errors beyond the usual rate the probes must fail to suggest a region.
+const EXCESSIVE: f64 = 2.0;
+/// Failures that are no more frequent than usual must line up this many times as clearly.
+const WITHOUT_EXCESS: f64 = 3.0;
+/// The weight that a round keeps in the usual rate, which changes slowly if at all.
+const LONG_MEMORY: f64 = 0.98;
+
+/// Fading counts of measurements and of their failures.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+struct Rate {
+    failed: f64,
+    tried: f64,
+}
+
+impl Rate {
+    fn add(&mut self, losses: &[f64], memory: f64) {
+        let failed = losses.iter().filter(|loss| loss.is_nan()).count();
+        self.failed = memory * self.failed + failed as f64;
+        self.tried = memory * self.tried + losses.len() as f64;
+    }
+
+    fn share(self) -> f64 {
+        self.failed / self.tried.max(1.0)
+    }
+}
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Hazard {
@@ -22,19 +47,19 @@ pub(super) struct Hazard {
     towards: Array1<f64>,
     /// What the squared length of that sum would be by chance.
     chance: f64,
-    /// The share of the last round's pairs that had a failure.
+    /// The share of the last round's pairs that had a failure, beyond the usual rate.
     lost: f64,
-    /// Fading counts of failures among the probes and among the centres, as shares.
-    probes_failing: f64,
-    centres_failing: f64,
+    probes: Rate,
+    /// The usual rate: that at points which had worked before, and so lie in no failing region.
+    usual: Rate,
 }
 
 impl Hazard {
-    pub(super) fn observe(&mut self, readings: &Readings, model: &Model) {
+    /// `had_worked` says whether the previous centre was ever measured.
+    pub(super) fn observe(&mut self, readings: &Readings, model: &Model, had_worked: bool) {
         self.towards *= MEMORY;
         self.chance *= MEMORY * MEMORY;
-        let pairs = readings.layout.pairs();
-        let (probes, centres) = readings.losses.split_at(2 * pairs);
+        let probes = &readings.losses[..2 * readings.layout.pairs()];
         for (pair, sides) in probes.chunks(2).enumerate() {
             if sides[0].is_nan() != sides[1].is_nan() {
                 let offset = readings.half(pair) * if sides[0].is_nan() { 1.0 } else { -1.0 };
@@ -43,13 +68,24 @@ impl Hazard {
                     if self.towards.is_empty() { offset } else { offset + &self.towards };
             }
         }
-        self.lost = readings.lost_share();
-        for (share, losses) in
-            [(&mut self.probes_failing, probes), (&mut self.centres_failing, centres)]
-        {
-            let failed = losses.iter().filter(|loss| loss.is_nan()).count() as f64;
-            *share += (1.0 - MEMORY) * (failed / losses.len() as f64 - *share);
+        let is_outage = had_worked && readings.losses.iter().all(|loss| loss.is_nan());
+        if !is_outage {
+            self.probes.add(probes, MEMORY);
+            if had_worked {
+                self.usual.add(&[readings.previous_centre()], LONG_MEMORY);
+            }
         }
+        let whole_by_chance = (1.0 - self.usual.share()).powi(2);
+        let lost = 1.0 - (1.0 - readings.lost_share()) / whole_by_chance;
+        self.lost = if is_outage { 0.0 } else { lost.max(0.0) };
+    }
+
+    /// Whether the probes fail more often than chance explains.
+    pub(super) fn is_near(&self) -> bool {
+        let (usual, tried) = (self.usual.share(), [self.usual.tried, self.probes.tried]);
+        let variance =
+            usual * (1.0 - usual) * tried.map(|n| n.max(1.0).recip()).iter().sum::<f64>();
+        self.probes.share() > usual + EXCESSIVE * variance.sqrt()
     }
 
     /// The direction of the failures, one probe width long, if they have one.
@@ -58,7 +94,8 @@ impl Hazard {
             return None;
         }
         let length = model.length(&self.towards);
-        let threshold = 1.0 + ALIGNED * (2.0 / self.towards.len() as f64).sqrt();
+        let errors = if self.is_near() { ALIGNED } else { WITHOUT_EXCESS * ALIGNED };
+        let threshold = 1.0 + errors * (2.0 / self.towards.len() as f64).sqrt();
         (length * length > threshold * self.chance).then(|| &self.towards / length)
     }
 
@@ -75,10 +112,9 @@ impl Hazard {
         Some(Squeeze { direction: self.direction(model)?, factor: 1.0 - self.lost / 2.0 })
     }
 
-    /// The most that the width may grow. It must shrink if most pairs fail while centres do not.
+    /// The most that the width may grow. It must shrink if a region takes most pairs.
     pub(super) fn most_growth(&self) -> f64 {
-        let regional = self.centres_failing < self.probes_failing / 2.0;
-        if regional { TOLERATED_LOSS - self.lost } else { f64::INFINITY }
+        if self.is_near() && self.lost > 0.0 { TOLERATED_LOSS - self.lost } else { f64::INFINITY }
     }
 }
 
@@ -90,9 +126,9 @@ mod tests {
     fn failures_that_keep_to_one_side_build_a_wall_there() {
         let (mut hazard, model) = (Hazard::default(), Model::new(1));
         let readings = Readings::along_a_line(|x| if x < -0.7 { f64::NAN } else { x }, 0.0);
-        hazard.observe(&readings, &model);
+        hazard.observe(&readings, &model, true);
         assert!(hazard.wall(&model).is_none(), "two failures may be chance");
-        (0..2).for_each(|_| hazard.observe(&readings, &model));
+        (0..2).for_each(|_| hazard.observe(&readings, &model, true));
         let wall = hazard.wall(&model).unwrap();
         assert!(wall.normal[0] < 0.0 && wall.limit < 0.7);
     }

@@ -61,8 +61,13 @@ impl Path {
     /// Accepts the centre or goes back, and says whether it went back. `length` is the step's,
     /// and `variance` that of the difference between the two centres' losses.
     pub(super) fn check(&mut self, readings: &Readings, length: f64, variance: f64) -> bool {
-        let (new, old) = (readings.centre(), readings.previous_centre());
-        let is_worse = (new.is_nan() && !old.is_nan()) || new > old + HARMFUL * variance.sqrt();
+        let measured = |loss: f64| (!loss.is_nan()).then_some((loss, readings.repeats));
+        let new = measured(readings.centre());
+        // If the old centre fails by chance, its last loss stands in.
+        let old = measured(readings.previous_centre()).or(self.previous_loss);
+        let is_worse = old.is_some_and(|(old, _)| {
+            new.is_none_or(|(new, _)| new > old + HARMFUL * variance.sqrt())
+        });
         let rejected = is_worse && self.centre != self.previous;
         let radius = if rejected {
             self.centre.assign(&self.previous);
@@ -72,7 +77,7 @@ impl Path {
             RADIUS_GROWTH * self.radius
         };
         self.radius = radius.clamp(RADIUS_RANGE.0, RADIUS_RANGE.1);
-        self.previous_loss = Some((if rejected { old } else { new }, readings.repeats));
+        self.previous_loss = if rejected { old } else { new.or(old) };
         rejected
     }
 

@@ -75,15 +75,22 @@ impl Search {
 
     pub(super) fn conclude(&mut self, readings: &Readings, budget: Budget, run: &mut Run) {
         self.path.tell_noise(readings, &mut self.noise);
-        let rejected = self.check_step(readings);
-        self.hazard.observe(readings, &self.model);
+        self.hazard.observe(readings, &self.model, !self.path.loss().is_nan());
+        // A region that held the centre would also take a side of every pair.
+        let in_a_region = readings.lost_share() == 1.0 && self.hazard.is_near();
+        let is_unchecked = readings.centre().is_nan() && !in_a_region;
+        let rejected = !is_unchecked && self.check_step(readings);
 
         let overshoots = readings.overshoots();
         let learn = || self.model.learn(readings, &self.path.centre, &self.noise, &mut run.rng);
         let evidence = (!overshoots).then(learn).flatten();
         self.evidence = evidence.unwrap_or(self.evidence);
         let step = if evidence.is_some() { self.take_step(budget, run) } else { 0.0 };
-        if let Some(refuge) = readings.refuge() {
+        let refuge = readings.refuge().filter(|_| in_a_region);
+        // A move that failures force is no estimate of the optimum until it has been checked.
+        let is_forced =
+            refuge.is_some() || self.hazard.wall(&self.model).is_some_and(|wall| wall.limit < 0.0);
+        if let Some(refuge) = refuge {
             self.path.centre = refuge;
         }
 
@@ -101,9 +108,16 @@ impl Search {
         };
         let growth = self.width.growth(readings, evidence.as_ref(), &circumstances);
 
-        let is_settled = evidence.is_some_and(|evidence| evidence.signal < evidence.scatter(1.0));
+        let known = evidence.or((readings.lost_share() == 1.0).then_some(self.evidence));
+        let is_settled = known.is_some_and(|evidence| evidence.signal < evidence.scatter(1.0));
         let averages = is_settled && climbed.is_none() && !self.width.is_polishing();
-        self.answer.follow(&self.path.centre, readings.measurements(), budget.spent, averages);
+        let has_worked = !self.path.loss().is_nan();
+        let estimate = if (is_forced || is_unchecked) && has_worked {
+            &self.path.previous
+        } else {
+            &self.path.centre
+        };
+        self.answer.follow(estimate, readings.measurements(), budget.spent, averages);
         self.answer.settle(&self.chart, &self.model, run.setup.space.integer_positions());
         self.reshape(growth, run);
     }
@@ -114,7 +128,8 @@ impl Search {
         // The two centres are a pair of half that width, whose odd part is half their difference.
         let rough =
             if self.width.is_polishing() { 0.0 } else { 4.0 * self.evidence.scatter(length / 2.0) };
-        let noise = if self.noise.follows_seed() { 0.0 } else { 2.0 * self.noise.variance() };
+        let shares_seed = self.noise.follows_seed() && !readings.previous_centre().is_nan();
+        let noise = if shares_seed { 0.0 } else { 2.0 * self.noise.variance() };
         self.path.check(readings, length, rough.max(noise) / readings.repeats as f64)
     }
 
