@@ -15,6 +15,8 @@ pub(super) struct Answer {
     mean: Array1<f64>,
     /// The measurements that the mean stands for.
     weight: f64,
+    /// Both as they were before the last centre, which has yet to pass its check.
+    before: Option<(Array1<f64>, f64)>,
     values: Vec<f64>,
 }
 
@@ -27,6 +29,7 @@ impl Answer {
         spent: usize,
         averages: bool,
     ) {
+        self.before = Some((self.mean.clone(), self.weight));
         let newest = measurements as f64;
         self.weight = (self.weight + newest).min(MEMORY_SHARE * spent as f64);
         if averages && self.weight > newest {
@@ -35,6 +38,13 @@ impl Answer {
             });
         } else {
             (self.mean, self.weight) = (centre.clone(), newest);
+        }
+    }
+
+    /// Takes the last centre out again.
+    pub(super) fn retract(&mut self) {
+        if let Some(before) = self.before.take() {
+            (self.mean, self.weight) = before;
         }
     }
 
@@ -84,13 +94,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn averages_only_once_settled() {
+    fn averages_only_once_settled_and_never_over_a_refused_step() {
         let mut answer = Answer::default();
         answer.follow(&array![9.0], 10, 1000, false);
         answer.follow(&array![1.0], 10, 1010, false);
         assert_eq!(answer.mean[0], 1.0);
         answer.follow(&array![3.0], 10, 1020, true);
         assert_eq!(answer.mean[0], 2.0);
+        answer.follow(&array![99.0], 10, 1030, false);
+        answer.retract();
+        answer.follow(&array![5.0], 10, 1040, true);
+        assert_eq!(answer.mean[0], 3.0);
     }
 
     #[test]

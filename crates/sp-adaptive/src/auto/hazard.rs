@@ -132,4 +132,18 @@ mod tests {
         let wall = hazard.wall(&model).unwrap();
         assert!(wall.normal[0] < 0.0 && wall.limit < 0.7);
     }
+
+    #[test]
+    fn failures_that_also_strike_a_point_that_worked_are_no_region() {
+        let is_near = |previous: [f64; 3]| {
+            let mut hazard = Hazard::default();
+            for loss in previous.repeat(4) {
+                let readings =
+                    Readings::along_a_line(|x| if x < -0.7 { f64::NAN } else { x }, loss);
+                hazard.observe(&readings, &Model::new(1), true);
+            }
+            hazard.is_near()
+        };
+        assert!(is_near([0.0; 3]) && !is_near([0.0, f64::NAN, 0.0]));
+    }
 }

@@ -136,6 +136,11 @@ impl Model {
         if let Self::Quadratic(model) = self { model.coupling() } else { None }
     }
 
+    /// The part of the signal that `step` would remove, where the model can tell.
+    pub(super) fn levelled_by(&self, step: &Array1<f64>) -> Option<f64> {
+        if let Self::Quadratic(model) = self { model.levelled_by(step) } else { None }
+    }
+
     /// Ends the round: widens the probes by e^`growth` and shapes them to the loss. The centre
     /// has `moved` so many probe widths.
     pub(super) fn reshape(

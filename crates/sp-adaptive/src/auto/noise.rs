@@ -12,6 +12,9 @@ const SAME_SEED_TOLERANCE: f64 = 0.01;
 const REMEMBERED: usize = 10;
 /// The largest square counts as at most this many times the mean of the others.
 const WILD: f64 = 16.0;
+/// A square this many times the sum of the newest few is from before the noise fell.
+const STALE: f64 = 300.0;
+const NEWEST: usize = 3;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Noise {
@@ -33,8 +36,15 @@ impl Noise {
         let square = difference * difference / (1.0 / counts.0 as f64 + 1.0 / counts.1 as f64);
         if square.is_finite() {
             self.squares.push_front(square);
-            self.squares.truncate(REMEMBERED);
+            let newest: f64 = self.squares.iter().take(NEWEST).sum();
+            let is_stale = |&square: &f64| newest > 0.0 && square > STALE * newest;
+            self.squares.truncate(self.squares.iter().position(is_stale).unwrap_or(REMEMBERED));
         }
+    }
+
+    /// Starts afresh, where the loss is now of another magnitude.
+    pub(super) fn forget(&mut self) {
+        self.squares.clear();
     }
 
     /// The variance of one measurement, between seeds.
@@ -81,7 +91,8 @@ mod tests {
 
     #[test]
     fn follows_a_noise_that_falls_and_shrugs_off_one_wild_value() {
-        assert_eq!(noise_after([[1e6; 10], [2.0; 10]].concat()).variance(), 2.0);
+        assert_eq!(noise_after([[20.0; 10], [2.0; 10]].concat()).variance(), 2.0);
+        assert_eq!(noise_after([&[1e6; 10][..], &[2.0; 3]].concat()).variance(), 2.0);
         assert!(noise_after([&[2.0; 9][..], &[1e12]].concat()).variance() <= 5.0);
     }
 

@@ -44,6 +44,11 @@ impl Path {
         self.previous_loss.map_or(f64::NAN, |(loss, _)| loss)
     }
 
+    /// Whether the accepted centre has given a loss.
+    pub(super) fn has_worked(&self) -> bool {
+        self.previous_loss.is_some()
+    }
+
     /// Hands on the points that this round has measured again.
     pub(super) fn tell_noise(&self, readings: &Readings, noise: &mut Noise) {
         match readings.losses[readings.layout.centre_rows()] {
@@ -81,6 +86,11 @@ impl Path {
         rejected
     }
 
+    /// Moves to where the loss is of another magnitude, so that the last one says nothing of it.
+    pub(super) fn leap_to(&mut self, centre: Array1<f64>) {
+        (self.centre, self.previous_loss) = (centre, None);
+    }
+
     /// Goes back to an earlier centre, and on from there with short steps.
     pub(super) fn return_to(&mut self, centre: Array1<f64>) {
         *self = Self { radius: RADIUS_CUT, ..Self::new(centre) };
@@ -104,5 +114,14 @@ mod tests {
         assert_eq!(after(7.0), (false, 1.0, 1.5));
         assert_eq!(after(8.0), (true, 0.0, 0.4));
         assert_eq!(after(f64::NAN), (true, 0.0, 0.4));
+    }
+
+    #[test]
+    fn a_rise_is_refused_even_if_the_old_centre_fails_this_time() {
+        let mut path = Path::new(array![0.0]);
+        path.check(&Readings::along_a_line(|_| 5.0, 5.0), 0.0, 1.0);
+        path.centre = array![1.0];
+        assert!(path.check(&Readings::along_a_line(|_| 9.0, f64::NAN), 1.0, 1.0));
+        assert_eq!(path.loss(), 5.0);
     }
 }

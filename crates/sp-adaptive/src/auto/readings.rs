@@ -11,6 +11,11 @@ use super::layout::Layout;
 const EXPLOSION: f64 = 50.0;
 /// One pair alone must show this factor, since it may be a wild value.
 const LONE_EXPLOSION: f64 = 1e3;
+/// A parabola that is lowest at a wide probe rises at most five times as far at the other side.
+const STEEP: f64 = 6.0;
+/// On a steep slope, these shares of the wide pairs have a side below the centre, and are steep.
+const FALLING_SHARE: f64 = 0.6;
+const STEEP_SHARE: f64 = 0.3;
 
 pub(super) struct Readings {
     pub(super) layout: Layout,
@@ -81,12 +86,29 @@ impl Readings {
         narrow > 0.0 && (2 * exploded > self.layout.wide || along_the_echo)
     }
 
-    /// The lowest probe, if no pair was whole: the centre is then on the edge of a region that
-    /// fails, or inside it.
-    pub(super) fn refuge(&self) -> Option<Array1<f64>> {
+    /// Whether the loss falls like an exponential, by more than `least_drop`: most pairs have a
+    /// side below the centre, yet their other sides rise far more than the lowest probe falls.
+    pub(super) fn is_steep(&self, least_drop: f64) -> bool {
+        let Some(lowest) = self.lowest_row().filter(|&row| row < 2 * self.layout.wide) else {
+            return false;
+        };
+        let (centre, wide) = (self.centre(), self.layout.wide as f64);
+        let drop = centre - self.losses[lowest];
+        let sides = self.losses.chunks(2).take(self.layout.wide);
+        let falling = sides.filter(|sides| sides[0].min(sides[1]) < centre);
+        let steep = falling.clone().filter(|sides| sides[0].max(sides[1]) - centre > STEEP * drop);
+        drop > least_drop
+            && falling.count() as f64 > FALLING_SHARE * wide
+            && steep.count() as f64 >= STEEP_SHARE * wide
+    }
+
+    pub(super) fn lowest_probe(&self) -> Option<Array1<f64>> {
+        self.lowest_row().map(|row| self.points.row(row).to_owned())
+    }
+
+    fn lowest_row(&self) -> Option<usize> {
         let survivors = (0..2 * self.layout.pairs()).filter(|&row| !self.losses[row].is_nan());
-        let lowest = survivors.min_by(|&a, &b| self.losses[a].total_cmp(&self.losses[b]))?;
-        (self.lost_share() == 1.0).then(|| self.points.row(lowest).to_owned())
+        survivors.min_by(|&a, &b| self.losses[a].total_cmp(&self.losses[b]))
     }
 }
 
@@ -118,10 +140,12 @@ mod tests {
     }
 
     #[test]
-    fn only_a_round_without_a_whole_pair_needs_a_refuge() {
-        let failing_below =
-            |edge: f64| Readings::along_a_line(|x| if x < edge { f64::NAN } else { -x }, 0.0);
-        assert_eq!(failing_below(0.0).refuge().map(|point| point[0]), Some(1.0));
-        assert_eq!(failing_below(-0.7).refuge(), None);
+    fn an_exponential_is_steep_and_a_parabola_never() {
+        let exponential = Readings::along_a_line(|x| (3.0 * x).exp(), 1.0);
+        assert!(exponential.is_steep(0.5) && !exponential.is_steep(1.0));
+        assert_eq!(exponential.lowest_probe().map(|point| point[0]), Some(-1.0));
+        for best in (-60..=60).map(|k| f64::from(k) / 20.0) {
+            assert!(!Readings::along_a_line(|x| (x - best).powi(2), 0.0).is_steep(0.0), "{best}");
+        }
     }
 }

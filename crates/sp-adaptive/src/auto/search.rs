@@ -17,6 +17,8 @@ use super::width::{Circumstances, Width};
 
 /// With this many measurements per parameter a run counts as under way, however large its budget.
 const AMPLE_PER_PARAMETER: f64 = 400.0;
+/// A slide begins only with a drop of this many deviations of the noise.
+const CLEAR_DROP: f64 = 3.0;
 
 /// How far the run has come.
 #[derive(Clone, Copy, Debug)]
@@ -58,6 +60,8 @@ pub(super) struct Search {
     start: Array1<f64>,
     /// That of the last round from which the model could learn.
     evidence: Evidence,
+    /// Whether the last round found the loss too steep for a polynomial.
+    slides: bool,
 }
 
 impl Search {
@@ -75,23 +79,27 @@ impl Search {
 
     pub(super) fn conclude(&mut self, readings: &Readings, budget: Budget, run: &mut Run) {
         self.path.tell_noise(readings, &mut self.noise);
-        self.hazard.observe(readings, &self.model, !self.path.loss().is_nan());
+        self.hazard.observe(readings, &self.model, self.path.has_worked());
         // A region that held the centre would also take a side of every pair.
-        let in_a_region = readings.lost_share() == 1.0 && self.hazard.is_near();
+        let is_all_lost = readings.lost_share() == 1.0;
+        let in_a_region = is_all_lost && self.hazard.is_near();
         let is_unchecked = readings.centre().is_nan() && !in_a_region;
         let rejected = !is_unchecked && self.check_step(readings);
 
+        let least_drop = if self.slides { 0.0 } else { CLEAR_DROP * self.noise.variance().sqrt() };
+        self.slides = !rejected && readings.is_steep(least_drop);
         let overshoots = readings.overshoots();
         let learn = || self.model.learn(readings, &self.path.centre, &self.noise, &mut run.rng);
-        let evidence = (!overshoots).then(learn).flatten();
+        let mut evidence = (!overshoots && !self.slides).then(learn).flatten();
         self.evidence = evidence.unwrap_or(self.evidence);
-        let step = if evidence.is_some() { self.take_step(budget, run) } else { 0.0 };
-        let refuge = readings.refuge().filter(|_| in_a_region);
-        // A move that failures force is no estimate of the optimum until it has been checked.
-        let is_forced =
-            refuge.is_some() || self.hazard.wall(&self.model).is_some_and(|wall| wall.limit < 0.0);
-        if let Some(refuge) = refuge {
-            self.path.centre = refuge;
+        let step = evidence.as_mut().map_or(0.0, |evidence| self.take_step(evidence, budget, run));
+        match readings.lowest_probe() {
+            Some(lowest) if self.slides => {
+                self.path.leap_to(lowest);
+                self.noise.forget();
+            }
+            Some(lowest) if in_a_region => self.path.centre = lowest,
+            _ => {}
         }
 
         let losses = [readings.previous_centre(), self.path.loss()];
@@ -102,24 +110,32 @@ impl Search {
             step,
             rejected,
             overshoots,
+            slides: self.slides,
             climbed: climbed.is_some(),
             pairs_per_parameter: budget.pairs_per_parameter(),
             progress: budget.progress(),
         };
         let growth = self.width.growth(readings, evidence.as_ref(), &circumstances);
 
-        let known = evidence.or((readings.lost_share() == 1.0).then_some(self.evidence));
+        let known = evidence.or(is_all_lost.then_some(self.evidence));
         let is_settled = known.is_some_and(|evidence| evidence.signal < evidence.scatter(1.0));
         let averages = is_settled && climbed.is_none() && !self.width.is_polishing();
-        let has_worked = !self.path.loss().is_nan();
-        let estimate = if (is_forced || is_unchecked) && has_worked {
-            &self.path.previous
-        } else {
-            &self.path.centre
-        };
-        self.answer.follow(estimate, readings.measurements(), budget.spent, averages);
+        if rejected || is_unchecked {
+            self.answer.retract();
+        }
+        let estimate = self.estimate(is_unchecked || in_a_region).clone();
+        self.answer.follow(&estimate, readings.measurements(), budget.spent, averages);
         self.answer.settle(&self.chart, &self.model, run.setup.space.integer_positions());
         self.reshape(growth, run);
+    }
+
+    /// The centre, unless failures have moved it or kept it from being checked.
+    fn estimate(&self, is_doubtful: bool) -> &Array1<f64> {
+        let is_pushed = self.hazard.wall(&self.model).is_some_and(|wall| wall.limit < 0.0);
+        match (is_doubtful || is_pushed) && self.path.has_worked() {
+            true => &self.path.previous,
+            false => &self.path.centre,
+        }
     }
 
     /// Holds the last step to what the noise, and the roughness of the loss, can explain.
@@ -133,8 +149,10 @@ impl Search {
         self.path.check(readings, length, rough.max(noise) / readings.repeats as f64)
     }
 
-    /// Moves the centre, and gives the length of the move in probe widths.
-    fn take_step(&mut self, budget: Budget, run: &Run) -> f64 {
+    /// Moves the centre, and gives the length of the move in probe widths. The signal is cut to
+    /// what the move can use: a slope that points into a bound, or that is only the bias of wide
+    /// probes, must not keep the probes wide.
+    fn take_step(&mut self, evidence: &mut Evidence, budget: Budget, run: &Run) -> f64 {
         let situation = Situation {
             centre: &self.path.centre,
             start: &self.start,
@@ -145,7 +163,12 @@ impl Search {
         let step = self.model.propose(&situation).filter(|step| step.iter().all(|s| s.is_finite()));
         let Some(step) = step else { return 0.0 };
         let length = self.model.length(&step);
-        self.path.centre = situation.fence.confine(&(step + &self.path.centre));
+        let next = situation.fence.confine(&(step + &self.path.centre));
+        if length < situation.radius / 2.0 {
+            let usable = self.model.levelled_by(&(&next - &self.path.centre));
+            evidence.signal = evidence.signal.min(usable.unwrap_or(f64::INFINITY));
+        }
+        self.path.centre = next;
         length
     }
 

@@ -56,6 +56,8 @@ pub(super) struct Circumstances<'a> {
     pub(super) step: f64,
     pub(super) rejected: bool,
     pub(super) overshoots: bool,
+    /// Whether the search is leaping down a steep slope, which wide probes serve.
+    pub(super) slides: bool,
     /// Whether the search has just returned from a slow climb.
     pub(super) climbed: bool,
     pub(super) pairs_per_parameter: f64,
@@ -90,6 +92,7 @@ impl Width {
         at: &Circumstances<'_>,
     ) -> f64 {
         let (growth, is_blind) = match evidence {
+            _ if at.slides => (0.0, false),
             _ if at.overshoots => (AFTER_AN_OVERSHOOT, false),
             Some(evidence) => self.weigh(readings, evidence, at),
             // An outage says nothing of the width. On a plateau, or lost from the start, look further.
@@ -214,6 +217,7 @@ mod tests {
             step: 0.01,
             rejected,
             overshoots,
+            slides: false,
             climbed,
             pairs_per_parameter: 100.0,
             progress,

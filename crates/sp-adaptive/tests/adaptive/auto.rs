@@ -123,6 +123,42 @@ fn finds_the_scale_of_a_loss_whose_bounds_are_far_too_wide() {
 }
 
 #[test]
+fn a_slope_that_no_step_can_follow_does_not_keep_the_probes_wide() {
+    // At the optimum, wide probes on a lopsided loss still see a slope.
+    let lopsided = |x: &[f64]| x.iter().map(|x| x.exp() - x - 1.0).sum::<f64>();
+    let open = (f64::NEG_INFINITY, f64::INFINITY);
+    for start in [&[2.0][..], &[2.0, -1.0], &[2.0, -1.0, 1.0]] {
+        let gap = Job::new(start, open, 400).median(|x, _| lopsided(x), lopsided);
+        assert!(gap < 1e-8, "{gap} from {start:?}");
+    }
+    // From the bound, all that wide probes see is a rise.
+    let dip = |x: &[f64]| x[0].max(0.04 - x[0]) - 0.02;
+    let job = Job::new(&[0.0], (0.0, f64::INFINITY), 300);
+    let gap = job.median(|x, rng| dip(x) + 0.001 * normal(rng), dip);
+    assert!(gap < dip(&[0.0]) / 4.0, "{gap}");
+}
+
+#[test]
+fn a_loss_that_spans_many_decades_is_descended_in_few_rounds() {
+    let unstable = |x: &[f64]| bowl(x) + (10.0 * (x[0] + x[1] - 5.0)).exp();
+    let job = Job::new(&[5.0; 3], (-5.0, 8.0), 300);
+    let gap = job.median(|x, rng| unstable(x) * (1.0 + 0.1 * normal(rng)), unstable);
+    assert!(unstable(&job.start) > 1e21 && gap < 0.01, "{gap}");
+}
+
+#[test]
+fn failures_by_chance_never_undo_a_run() {
+    let job = Job::new(&[3.0, -2.0, 2.0], (f64::NEG_INFINITY, f64::INFINITY), 600);
+    for (seed, share) in (0..100).zip([0.05, 0.2].into_iter().cycle()) {
+        let outcome = job.run(seed, |x, rng| match rng.random::<f64>() < share {
+            true => f64::NAN,
+            false => bowl(x) + 0.05 * normal(rng),
+        });
+        assert!(bowl(&outcome.x) < bowl(&job.start) / 100.0, "{outcome:?}");
+    }
+}
+
+#[test]
 fn follows_a_curved_valley_and_ends_inside_the_ripples() {
     let valley = |x: &[f64]| 100.0 * (x[1] - x[0] * x[0]).powi(2) + (1.0 - x[0]).powi(2);
     let gap = Job::new(&[-1.2, 1.0], (-3.0, 3.0), 400)

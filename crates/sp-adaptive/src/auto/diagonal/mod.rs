@@ -32,7 +32,8 @@ const MISFIT_IN_CONTRAST: f64 = 0.5625;
 /// The contrast must exceed what noise explains by this factor before it counts as misfit.
 const MARGIN: f64 = 1.6;
 /// Robbins and Monro's gain n / k converges at the best rate once it is above half the ideal one.
-const ROBBINS_MONRO: f64 = 1.5;
+/// This covers directions that are six times flatter than the mean.
+const ROBBINS_MONRO: f64 = 3.0;
 /// So few echoes are weak evidence, so the width follows them at this pace.
 const PACE: f64 = 0.5;
 

@@ -70,6 +70,12 @@ impl Belief {
         (probed.dot(&probed) - self.slope_variance.sum()).max(0.0)
     }
 
+    /// The squared slope that a `whitened` step would level.
+    pub(super) fn levelled_by(&self, whitened: &Array1<f64>) -> f64 {
+        let change = self.axes.t().dot(whitened) * &self.curvature;
+        change.dot(&change)
+    }
+
     /// The inverse of the curvature, in the chart's coordinates.
     pub(super) fn coupling(&self, shape: &Shape) -> Array2<f64> {
         let axes = product(shape.root.view(), self.axes.view());

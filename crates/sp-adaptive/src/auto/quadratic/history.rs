@@ -62,10 +62,17 @@ impl Sizes {
         self.odd.hypot(self.even)
     }
 
-    /// These sizes, kept from falling by chance far below the `older`.
-    pub(super) fn after(self, older: &Self) -> Self {
+    /// These sizes, kept from falling by chance far below the `older`. What is left of a round
+    /// that `has_failures` may show no curvature at all, and the next would then look wild.
+    pub(super) fn after(self, older: &Self, has_failures: bool) -> Self {
         let held = |own: f64, older: f64| own.max((0.4 * older).min(10.0 * self.both()));
-        Self { odd: held(self.odd, older.odd), even: held(self.even, older.even), ..self }
+        let even = if has_failures { self.even.max(0.95 * older.even) } else { self.even };
+        Self { odd: held(self.odd, older.odd), even: held(even, older.even), ..self }
+    }
+
+    /// Follows a change of the probe width by e^`growth`.
+    pub(super) fn rescale(&mut self, growth: f64) {
+        self.even *= libm::exp(2.0 * growth);
     }
 
     /// The variance below which the normal equations, or the losses' own digits, give out.

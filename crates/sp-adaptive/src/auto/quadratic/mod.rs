@@ -98,6 +98,10 @@ impl Quadratic {
         self.fitted.as_ref().map(|(belief, _)| belief.coupling(&self.shape))
     }
 
+    pub(super) fn levelled_by(&self, step: &Array1<f64>) -> Option<f64> {
+        self.fitted.as_ref().map(|(belief, _)| belief.levelled_by(&self.whiten(step)))
+    }
+
     pub(super) fn learn(
         &mut self,
         readings: &Readings,
@@ -106,7 +110,7 @@ impl Quadratic {
         rng: &mut impl Rng,
     ) -> Option<Evidence> {
         let (record, sizes) = Record::new(readings, self.sizes.both())?;
-        self.sizes = sizes.after(&self.sizes);
+        self.sizes = sizes.after(&self.sizes, readings.losses.iter().any(|loss| loss.is_nan()));
         self.history.records.push(record);
         self.priors.bound(&self.terms, &self.sizes);
         let scatter =
@@ -173,6 +177,7 @@ impl Quadratic {
         }
         let growth = self.shape.stretch(&(factor * libm::exp(growth)), limits).unwrap_or(0.0);
         self.scatter.iter_mut().for_each(|scatter| scatter.rescale(growth));
+        self.sizes.rescale(growth);
         self.priors.rescale(&self.terms, growth);
         self.history.age(moved, growth);
     }
