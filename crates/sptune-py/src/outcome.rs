@@ -18,6 +18,9 @@ pub(crate) fn fields(py: Python<'_>, outcome: Outcome) -> PyResult<Bound<'_, PyD
     fields.set_item("x", PyArray1::from_slice(py, &outcome.x))?;
     fields.set_item("fun", outcome.fun)?;
     fields.set_item("fun_se", outcome.fun_se)?;
+    fields.set_item("start_fun", outcome.start_fun)?;
+    fields.set_item("start_fun_se", outcome.start_fun_se)?;
+    fields.set_item("noise", outcome.noise)?;
     fields.set_item("nfev", outcome.nfev)?;
     fields.set_item("nit", outcome.nit)?;
     fields.set_item("failed", outcome.failed)?;

@@ -48,6 +48,7 @@ def test_a_refused_tell_changes_nothing():
         ({"losses": [1.0, 1.0], "rows": [1, 0]}, "told already"),
         ({"losses": [1.0, 1.0], "rows": [1, 1]}, "told already"),
         ({"losses": [1.0, 1.0], "rows": [1]}, "2 results for 1 rows"),
+        ({"losses": points, "rows": [1.0] * len(points)}, "without the points"),
         ({"losses": 1.0, "rows": len(points)}, "no row"),
         ({"losses": 1.0, "rows": -1}, "whole number"),
         ({"losses": 1.0, "rows": 1, "batch_id": stale}, "not the pending batch"),

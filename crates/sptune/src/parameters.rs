@@ -16,7 +16,7 @@ pub const MAX_PARAMETERS: usize = 20_000_000;
 /// use sptune::Parameters;
 ///
 /// let weights = Parameters::unnamed(vec![0.0; 1_000_000]).bounds([(-1.0, 1.0)]);
-/// assert_eq!(weights.get(7).unwrap().name(), "x7");
+/// assert_eq!(weights.get(7).unwrap().name(), "x[7]");
 /// ```
 #[derive(Clone, Debug, Default, PartialEq)]
 #[must_use]
@@ -35,7 +35,7 @@ pub struct Parameters {
 }
 
 impl Parameters {
-    /// Real parameters without bounds, which are called `x0`, `x1`, ...
+    /// Real parameters without bounds, which are called `x[0]`, `x[1]`, ...
     pub fn unnamed(start: impl Into<Vec<f64>>) -> Self {
         Self { start: Arc::new(start.into()), ..Self::default() }
     }
@@ -81,7 +81,7 @@ impl Parameters {
     }
 
     fn named(&self, index: usize) -> Parameter {
-        let name = self.names.get(index).cloned().unwrap_or_else(|| format!("x{index}"));
+        let name = self.names.get(index).cloned().unwrap_or_else(|| format!("x[{index}]"));
         Parameter { name, ..self.nameless(index) }
     }
 

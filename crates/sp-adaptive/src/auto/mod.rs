@@ -135,7 +135,7 @@ impl Stage for Auto {
             self.search.conclude(&readings, self.budget(run), run);
             let level = self.search.path.loss() * unit;
             run.level = if level.is_nan() { run.level } else { level };
-            run.noise = self.search.noise.variance().sqrt() * unit;
+            run.noise = self.search.noise.known_variance().map_or(run.noise, |v| v.sqrt() * unit);
         }
         self.search.chart.write_values(self.search.path.centre.view(), &mut run.next);
         run.setup.space.confine(&mut run.next);

@@ -59,6 +59,11 @@ impl Noise {
         (lesser + ties * counted) / count.max(1.0)
     }
 
+    /// `None` until a point has been measured twice.
+    pub(super) fn known_variance(&self) -> Option<f64> {
+        (!self.squares.is_empty()).then(|| self.variance())
+    }
+
     /// Whether there is noise, of which it is not yet known whether seeds govern it.
     pub(super) fn wants_a_seed_test(&self) -> bool {
         self.follows_seed.is_none() && self.variance() > 0.0

@@ -162,7 +162,9 @@ impl Engine {
         } else if evidence < SHOWN_BETTER && self.run.iteration > 0 {
             message += "; the final measurements show no improvement on the start";
         }
-        let noises = [loss.deviation(), self.run.noise, start.deviation()];
+        let followed =
+            if self.progress.failed < self.progress.spent { self.run.noise } else { f64::NAN };
+        let noises = [loss.deviation(), followed, start.deviation()];
         let mut settings = Vec::new();
         self.stages.iter().for_each(|stage| stage.report(&self.run, &mut settings));
         settings.retain(|(_, value)| !value.is_nan());

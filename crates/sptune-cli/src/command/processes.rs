@@ -261,6 +261,9 @@ fn cannot_start(words: &[String], cause: &io::Error) -> Error {
         ErrorKind::NotFound if !program.contains('/') && fs::exists(program).unwrap_or(false) => {
             "\n  a program in this directory needs ./ before its name"
         }
+        ErrorKind::PermissionDenied => {
+            "\n  make a script executable with chmod +x, or put its interpreter before it"
+        }
         _ => "",
     };
     let command = shell_line(words);

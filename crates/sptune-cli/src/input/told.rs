@@ -102,7 +102,9 @@ impl Sheet<'_> {
         match id.checked_sub(self.asked.first_id).map(|at| self.asked.batch.get(at as usize)) {
             None => Err(format!("row {id} is from an old batch and was already told; {advice}")),
             Some(None) => Err(format!("row {id} has not been asked for; {advice}")),
-            Some(Some((_, Some(_)))) => Err(format!("row {id} was already told; {advice}")),
+            Some(Some((_, Some(_)))) => {
+                Err(format!("row {id} was already told, so empty its loss; {advice}"))
+            }
             Some(Some((point, None))) => Ok(point),
         }
     }

@@ -4,6 +4,8 @@
 //! Differences cancel the drift of the run, which would otherwise be credited to any parameter
 //! that wandered meanwhile, and they are all that a match gives.
 
+use std::collections::VecDeque;
+
 use super::regression::{Fit, Regression};
 use crate::parameter::{Kind, Parameter};
 use crate::point::Point;
@@ -14,6 +16,8 @@ use crate::summary::Summary;
 const MOST_TOGETHER: usize = 16;
 /// Measurements wanted for each parameter that is fitted together with others.
 const MEASUREMENTS_EACH: u64 = 16;
+/// Groups that a measurement can still join. A batch may take turns among its seeds.
+const OPEN_GROUPS: usize = 32;
 /// Differences that share a weight, so that the large early ones do not drown the late ones.
 const WEIGHTED_TOGETHER: usize = 16;
 /// With fewer, the tests below would need Student's wider tails.
@@ -41,12 +45,19 @@ pub(super) struct Effect {
 /// For each parameter u and u², measured from the answer; then the loss.
 type Row = Vec<f64>;
 
+/// Measurements that share a batch and a seed, and so can be compared.
+struct Group {
+    key: (u64, u64),
+    size: f64,
+    mean: Row,
+}
+
 pub(super) struct Effects<'a> {
     summary: &'a Summary,
     together: usize,
     regressions: Vec<Regression>,
-    /// The batch and seed of the last measurement, and the size and mean of its group.
-    group: Option<((u64, u64), f64, Row)>,
+    /// The latest groups, oldest first.
+    groups: VecDeque<Group>,
     unweighted: Vec<Row>,
     differences: usize,
 }
@@ -57,7 +68,14 @@ impl<'a> Effects<'a> {
             ((summary.measurements() / MEASUREMENTS_EACH) as usize).clamp(1, MOST_TOGETHER);
         let regressions =
             summary.outcome.x.chunks(together).map(|x| Regression::new(2 * x.len())).collect();
-        Self { summary, together, regressions, group: None, unweighted: Vec::new(), differences: 0 }
+        Self {
+            summary,
+            together,
+            regressions,
+            groups: VecDeque::new(),
+            unweighted: Vec::new(),
+            differences: 0,
+        }
     }
 
     pub(super) fn add(&mut self, point: &Point, loss: f64) {
@@ -71,20 +89,25 @@ impl<'a> Effects<'a> {
         }
         let row = self.row(&point.values, if self.summary.maximize { -loss } else { loss });
         let key = (point.batch, point.seed);
-        match self.group.take() {
-            // A measurement left alone is compared with the next, as with one-point batches.
-            Some((last, size, mut mean)) if last == key || size < 2.0 => {
-                // Helmert's contrasts: independent, and each with one measurement's variance.
-                let mut difference: Row = row.iter().zip(&mean).map(|(r, m)| r - m).collect();
-                for (mean, difference) in mean.iter_mut().zip(&mut difference) {
-                    *mean += *difference / (size + 1.0);
-                    *difference *= (size / (size + 1.0)).sqrt();
-                }
-                self.group = Some((key, size + 1.0, mean));
-                self.add_difference(difference);
+        // A measurement left alone is compared with the next, as with one-point batches.
+        let lone = self.groups.len().checked_sub(1).filter(|&last| self.groups[last].size < 2.0);
+        let Some(at) = self.groups.iter().rposition(|group| group.key == key).or(lone) else {
+            self.groups.retain(|group| group.key.0 == point.batch);
+            if self.groups.len() == OPEN_GROUPS {
+                self.groups.pop_front();
             }
-            _ => self.group = Some((key, 1.0, row)),
+            return self.groups.push_back(Group { key, size: 1.0, mean: row });
+        };
+        let Group { size, mean, .. } = &mut self.groups[at];
+        // Helmert's contrasts: independent, and each with one measurement's variance.
+        let mut difference: Row = row.iter().zip(&*mean).map(|(r, m)| r - m).collect();
+        for (mean, difference) in mean.iter_mut().zip(&mut difference) {
+            *mean += *difference / (*size + 1.0);
+            *difference *= (*size / (*size + 1.0)).sqrt();
         }
+        *size += 1.0;
+        self.groups[at].key = key;
+        self.add_difference(difference);
     }
 
     /// `tried` gives each parameter's least and most value.

@@ -1,5 +1,7 @@
 //! The report's conclusions, in plain words.
 
+use sptune::Outcome;
+
 use super::effects::Effect;
 use super::history::History;
 use super::moments::Moments;
@@ -106,7 +108,7 @@ pub(super) fn noise(summary: &Summary, history: &History) -> Option<(f64, &'stat
 /// Whether more budget would help.
 pub(super) fn outlook(summary: &Summary, history: &History, findings: &[Finding]) -> String {
     let [first, _, third, last] = &history.quarters;
-    if history.loss.stretches().next().is_none() && summary.failures() > 0 {
+    if history.opening.is_empty() && summary.failures() > 0 {
         return "More budget would not help until the failures below are mended.".into();
     }
     if history.quarters.iter().any(|quarter| quarter.count < LEAST_PER_QUARTER) {
@@ -121,7 +123,12 @@ pub(super) fn outlook(summary: &Summary, history: &History, findings: &[Finding]
         let margin = 2.0 * earlier.standard_error().hypot(last.standard_error());
         (sign * (earlier.mean - last.mean), margin)
     };
-    let ((late, late_margin), (whole, whole_margin)) = (gain_since(third), gain_since(first));
+    let (late, late_margin) = gain_since(third);
+    // A quick run makes its whole gain within the first quarter, so the start is the better mark.
+    let Outcome { start_fun, start_fun_se, fun, fun_se, .. } = summary.outcome;
+    let since_the_start = (sign * (start_fun - fun), 2.0 * start_fun_se.hypot(fun_se));
+    let (whole, whole_margin) =
+        if since_the_start.0 > since_the_start.1 { since_the_start } else { gain_since(first) };
     let quantity = summary.quantity();
     let (gain, margin) = (significant(late, 2), significant(late_margin, 2));
     if late > late_margin && late > SLIGHT_GAIN * whole {

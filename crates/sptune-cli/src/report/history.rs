@@ -1,5 +1,8 @@
 //! The course of a run, condensed in one pass to a size that does not grow with it.
 
+use sptune::Method;
+
+use super::centres::{Centres, Reading};
 use super::moments::Moments;
 use crate::point::Point;
 use crate::summary::Summary;
@@ -53,6 +56,8 @@ pub(super) struct History<'a> {
     summary: &'a Summary,
     pub(super) rows: u64,
     pub(super) loss: Trace,
+    /// Where the method measures its estimate along the way, the loss and the quarters follow that.
+    pub(super) centres: Option<Centres>,
     pub(super) failures: Trace,
     /// An even sample of the losses, each with its place as a fraction of the run.
     pub(super) dots: Vec<(f64, f64)>,
@@ -69,6 +74,7 @@ impl<'a> History<'a> {
             summary,
             rows: 0,
             loss: Trace::new(total, LOSS_STRETCHES),
+            centres: (summary.outcome.method == Method::Auto).then(Centres::default),
             failures: Trace::new(total, LOSS_STRETCHES),
             dots: Vec::new(),
             parameters: vec![Trace::new(total, PARAMETER_STRETCHES); summary.outcome.x.len()],
@@ -95,15 +101,33 @@ impl<'a> History<'a> {
         for side in point.values.chunks(self.parameters.len()) {
             self.parameters.iter_mut().zip(side).for_each(|(trace, &value)| trace.add(id, value));
         }
-        if loss.is_finite() {
-            self.loss.add(id, loss);
-            if self.opening.count < OPENING {
-                self.opening.add(loss);
-            }
-            if point.values != self.summary.outcome.x {
-                self.quarters[((id - 1) * 4 / total) as usize].add(loss);
-            }
+        if let Some(centre) = self.centres.as_mut().and_then(|centres| centres.add(point, loss)) {
+            self.follow(centre);
         }
+        if !loss.is_finite() {
+            return;
+        }
+        if self.opening.count < OPENING {
+            self.opening.add(loss);
+        }
+        if point.values == self.summary.outcome.x {
+            self.loss.add(id, loss);
+        } else if self.centres.is_none() {
+            self.follow((id, loss));
+        }
+    }
+
+    pub(super) fn finish(&mut self) {
+        if let Some(centre) = self.centres.as_mut().and_then(Centres::finish) {
+            self.follow(centre);
+        }
+    }
+
+    fn follow(&mut self, (id, loss): Reading) {
+        let total = self.summary.measurements().max(1);
+        let id = id.clamp(1, total);
+        self.loss.add(id, loss);
+        self.quarters[((id - 1) * 4 / total) as usize].add(loss);
     }
 
     /// A run may measure its start again at the end, for comparison. That is no part of its course.

@@ -4,6 +4,7 @@
 //! once, as streams, and the page does not grow with them.
 
 mod axis;
+mod centres;
 mod charts;
 mod effects;
 mod failures;
@@ -65,6 +66,7 @@ fn analyse(
             effects.add(point, loss);
         }
     })?;
+    history.finish();
     let effects = effects.finish(history.parameters.iter().map(Trace::range));
     Ok((history, effects))
 }

@@ -89,7 +89,7 @@ impl Page<'_> {
                 r#"<p class="note">This page lacks {missing} not found in measurements.csv.</p>"#
             )?;
         }
-        if history.loss.stretches().next().is_none() {
+        if history.opening.is_empty() {
             return Ok(());
         }
         write!(page, "<h2>The {} over the run</h2>", summary.quantity())?;
@@ -97,6 +97,9 @@ impl Page<'_> {
         let legend = if summary.compare {
             "Dots are the plus side's scores and the line is their local mean. Sides are drawn at \
              random, so it stays near zero: matches say which way to go, not how much was gained."
+        } else if history.centres.is_some() {
+            "Dots are measurements, most of them probes around the estimate. The line follows those \
+             at the estimate itself, and the dashed level is the answer's."
         } else {
             "Dots are measurements, the line is their local mean, and the dashed level is the answer's."
         };

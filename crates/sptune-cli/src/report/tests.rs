@@ -39,9 +39,8 @@ fn summary(optimizer: &Optimizer, name: &str) -> Summary {
 }
 
 /// The effects in a real run on a noisy loss of x₀ alone, among six parameters.
-fn effects_of_a_run(seed: u64) -> Vec<Effect> {
-    let mut optimizer = optimizer(6, 400, seed);
-    let mut noise = Noise::gaussian(0.5).unwrap().stream(seed);
+fn effects_of_a_run(mut optimizer: Optimizer) -> Vec<Effect> {
+    let mut noise = Noise::gaussian(0.5).unwrap().stream(optimizer.seed());
     let mut rows = Vec::new();
     while let Some(batch) = optimizer.ask() {
         let losses: Vec<f64> = batch.iter().map(|x| noise.apply(x[0].powi(2))).collect();
@@ -65,7 +64,16 @@ fn effects_of_a_run(seed: u64) -> Vec<Effect> {
 
 #[test]
 fn effects_are_found_where_they_are_and_seldom_elsewhere() {
-    let runs: Vec<Vec<Effect>> = (0..200).map(effects_of_a_run).collect();
+    check_effects(|seed| optimizer(6, 400, seed));
+}
+
+#[test]
+fn so_they_are_in_the_rounds_of_auto() {
+    check_effects(|seed| Optimizer::builder([START; 6]).budget(400).seed(seed).build().unwrap());
+}
+
+fn check_effects(optimizer: impl Fn(u64) -> Optimizer) {
+    let runs: Vec<Vec<Effect>> = (0..200).map(optimizer).map(effects_of_a_run).collect();
     let count = |holds: fn(&[Effect]) -> bool| runs.iter().filter(|run| holds(run)).count();
     let found = count(|run| run[0].matters);
     let covered = count(|run| run[0].likely.is_some_and(|(low, high)| low <= 0.0 && 0.0 <= high));

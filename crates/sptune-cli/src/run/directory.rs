@@ -47,6 +47,9 @@ impl Directory {
         }
         let cause = match directory.0.is_dir() {
             true => format!("it has no file named {CHECKPOINT}"),
+            false if directory.0.exists() => {
+                "it is a file, where the run's directory belongs".into()
+            }
             false => "there is no such directory".into(),
         };
         Err(Error::input(format!("{} holds no run: {cause}", directory.0.display())))

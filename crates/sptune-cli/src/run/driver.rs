@@ -71,6 +71,7 @@ pub(crate) fn drive(
             return Ok(());
         }
         driver.measure(&points)?;
+        driver.progress.observe(driver.session.run().optimizer.result().fun, points.len());
     }
 }
 

@@ -25,8 +25,7 @@ pub(super) struct Progress {
     count: u64,
     failed: u64,
     failures_shown: u32,
-    successes: f64,
-    recent: f64,
+    recent: Option<f64>,
     last_line: Instant,
 }
 
@@ -46,8 +45,7 @@ impl Progress {
             count: summary.measurements(),
             failed: summary.failures(),
             failures_shown: 0,
-            successes: 0.0,
-            recent: 0.0,
+            recent: None,
             last_line: Instant::now(),
         }
     }
@@ -57,20 +55,22 @@ impl Progress {
         self.bar.tick();
     }
 
+    /// Takes the method's own idea of the loss, after a batch of so many `measurements`. The mean
+    /// of all results would not do: wide probes are far worse than the estimate between them.
+    pub(super) fn observe(&mut self, loss: f64, measurements: usize) {
+        if loss.is_finite() {
+            let weight = (measurements as f64 / MEMORY).min(1.0);
+            self.recent = Some(self.recent.map_or(loss, |old| old + weight * (loss - old)));
+        }
+    }
+
     pub(super) fn advance(&mut self, id: u64, outcome: &Outcome) {
-        match outcome {
-            Ok(loss) => {
-                self.successes += 1.0;
-                self.recent += (loss - self.recent) / self.successes.min(MEMORY);
-            }
-            Err(failure) => {
-                self.failed += 1;
-                if self.failures_shown < FAILURES_SHOWN {
-                    self.failures_shown += 1;
-                    self.bar.suspend(|| {
-                        warn(format!("measurement {id} failed: {}", failure.in_full()))
-                    });
-                }
+        if let Err(failure) = outcome {
+            self.failed += 1;
+            if self.failures_shown < FAILURES_SHOWN {
+                self.failures_shown += 1;
+                self.bar
+                    .suspend(|| warn(format!("measurement {id} failed: {}", failure.in_full())));
             }
         }
         self.count += 1;
@@ -88,8 +88,8 @@ impl Progress {
     }
 
     fn state(&self) -> String {
-        let quantity = self.quantity.filter(|_| self.successes > 0.0);
-        let recent = quantity.map(|name| format!("recent {name} {}", significant(self.recent, 4)));
+        let recent = self.quantity.zip(self.recent);
+        let recent = recent.map(|(name, loss)| format!("recent {name} {}", significant(loss, 4)));
         let failed = (self.failed > 0).then(|| format!("{} failed", self.failed));
         recent.into_iter().chain(failed).collect::<Vec<_>>().join(", ")
     }

@@ -47,6 +47,19 @@ fn it_says_whether_more_budget_would_help() {
     assert!(outlook("--set a=1", "sin(seed % 9973)").contains("no clear gain"));
 }
 
+#[test]
+fn wide_probes_hide_neither_the_progress_nor_its_end() {
+    let project = Project::new();
+    let script =
+        r#"awk -v x="$1" -v seed={seed} 'BEGIN { print (x - 1)^2 + 0.01 * sin(seed % 9973) }'"#;
+    let progress = project.run("--budget 400 --dir d", script).exits(0).stderr;
+    let recent = progress.lines().find_map(|line| line.strip_prefix("200/400")).unwrap();
+    let recent: f64 = recent.rsplit(' ').next().unwrap().parse().unwrap();
+    assert!(recent.abs() < 0.05, "{progress}");
+    let page = project.read("d/report.html");
+    assert!(element(&page, "outlook").contains("levelled off"), "{}", element(&page, "outlook"));
+}
+
 /// A run of 500 parameters, with markup in a name and in the error output.
 fn large_and_hostile() -> Project {
     let project = Project::new();

@@ -105,6 +105,9 @@ class Optimizer:
         >>> optimizer.result().nfev == len(points)
         True
         """
+        has_points = rows is not None and isinstance(losses, np.ndarray) and losses.ndim == 2
+        if has_points and np.array_equal(np.asarray(losses), self.ask()):
+            raise ValueError("tell takes the losses alone, without the points")
         self._tell(_arguments.flat("losses", losses), rows, batch_id, differences=False)
 
     def tell_differences(

@@ -20,6 +20,9 @@ class Result(Mapping[str, Any]):
         fun: The mean of fresh measurements at `x`. Before those it is a rough recent loss.
             It is NaN where no loss is known, as in a run that is told differences.
         fun_se: The standard error of `fun`; NaN without two final measurements.
+        start_fun: The mean of the measurements at the start; NaN if there were none.
+        start_fun_se: The standard error of `start_fun`; NaN without two of them.
+        noise: The standard deviation of one measurement near `x`; NaN where it is unknown.
         nfev: All measurements, failed ones included.
         nit: The iterations.
         failed: The measurements that gave NaN or an infinity.
@@ -38,6 +41,9 @@ class Result(Mapping[str, Any]):
     x: Vector
     fun: float
     fun_se: float
+    start_fun: float
+    start_fun_se: float
+    noise: float
     nfev: int
     nit: int
     failed: int

@@ -19,6 +19,11 @@ Path: TypeAlias = str | os.PathLike[str]
 CALLER = 4
 #: Below this likeness of two names, a suggestion would only mislead.
 NEAR = 0.7
+#: What to give in place of arguments that other optimisers take.
+INSTEAD = {
+    **dict.fromkeys(("n_jobs", "jobs", "workers"), "give `executor` and `batch`"),
+    "options": "give each option as a keyword of its own",
+}
 
 
 class _Unstated(str):
@@ -81,6 +86,8 @@ def _scales(scales: object, size: int) -> _arguments.Vector:
 def _refuse_misspelt(keys: Iterable[str], entry: Callable[..., object]) -> None:
     """The native module suggests the nearest setting, but does not know Python's arguments."""
     for key in sorted(set(keys).difference(SETTINGS)):
+        if key in INSTEAD:
+            raise ValueError(f"unknown argument `{key}`; {INSTEAD[key]}")
         arguments = _arguments.names(entry)
         nearest = difflib.get_close_matches(key, [*SETTINGS, *arguments], 1, NEAR)
         if nearest and nearest[0] in arguments:

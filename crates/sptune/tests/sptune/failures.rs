@@ -12,6 +12,7 @@ fn a_run_in_which_nothing_can_be_measured_stops_early_and_can_go_on_later() {
         assert_eq!((outcome.stop, outcome.success), (Some(Stop::Failures), false));
         assert_eq!((&outcome.x[..], outcome.failed), (&[1.0, 2.0][..], outcome.nfev));
         assert!(outcome.nfev < 100 && outcome.fun.is_nan() && outcome.message.contains("NaN"));
+        assert!(outcome.noise.is_nan(), "{outcome:?}");
 
         optimizer.reopen().unwrap();
         let mended = optimizer.minimize(squares).unwrap();
