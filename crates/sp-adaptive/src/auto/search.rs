@@ -13,7 +13,7 @@ use super::noise::Noise;
 use super::path::Path;
 use super::readings::Readings;
 use super::step::Fence;
-use super::width::{Circumstances, Width};
+use super::width::{Circumstances, Move, Width};
 
 /// With this many measurements per parameter a run counts as under way, however large its budget.
 const AMPLE_PER_PARAMETER: f64 = 400.0;
@@ -90,9 +90,9 @@ impl Search {
         self.slides = !rejected && readings.is_steep(least_drop);
         let overshoots = readings.overshoots();
         let learn = || self.model.learn(readings, &self.path.centre, &self.noise, &mut run.rng);
-        let mut evidence = (!overshoots && !self.slides).then(learn).flatten();
+        let evidence = (!overshoots && !self.slides).then(learn).flatten();
         self.evidence = evidence.unwrap_or(self.evidence);
-        let step = evidence.as_mut().map_or(0.0, |evidence| self.take_step(evidence, budget, run));
+        let step = evidence.and_then(|_| self.take_step(budget, run)).unwrap_or_default();
         match readings.lowest_probe() {
             Some(lowest) if self.slides => {
                 self.path.leap_to(lowest);
@@ -149,10 +149,8 @@ impl Search {
         self.path.check(readings, length, rough.max(noise) / readings.repeats as f64)
     }
 
-    /// Moves the centre, and gives the length of the move in probe widths. The signal is cut to
-    /// what the move can use: a slope that points into a bound, or that is only the bias of wide
-    /// probes, must not keep the probes wide.
-    fn take_step(&mut self, evidence: &mut Evidence, budget: Budget, run: &Run) -> f64 {
+    /// Moves the centre, if the model has a step.
+    fn take_step(&mut self, budget: Budget, run: &Run) -> Option<Move> {
         let situation = Situation {
             centre: &self.path.centre,
             start: &self.start,
@@ -160,16 +158,14 @@ impl Search {
             radius: self.path.radius(),
             progress: budget.progress(),
         };
-        let step = self.model.propose(&situation).filter(|step| step.iter().all(|s| s.is_finite()));
-        let Some(step) = step else { return 0.0 };
+        let step =
+            self.model.propose(&situation).filter(|step| step.iter().all(|s| s.is_finite()))?;
         let length = self.model.length(&step);
         let next = situation.fence.confine(&(step + &self.path.centre));
-        if length < situation.radius / 2.0 {
-            let usable = self.model.levelled_by(&(&next - &self.path.centre));
-            evidence.signal = evidence.signal.min(usable.unwrap_or(f64::INFINITY));
-        }
+        let is_complete = length < situation.radius / 2.0;
+        let levels = self.model.levelled_by(&(&next - &self.path.centre)).filter(|_| is_complete);
         self.path.centre = next;
-        length
+        Some(Move { length, levels })
     }
 
     fn reshape(&mut self, growth: f64, run: &Run) {

@@ -49,11 +49,19 @@ const UNDENIABLE_EXCESS: f64 = 4.0;
 const DARING_GROWTH: f64 = 0.26;
 const MOST_DARING: f64 = 300.0;
 
+/// The step that the centre is about to make.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Move {
+    /// In probe widths.
+    pub(super) length: f64,
+    /// The signal that it removes, if that is known and no trust radius has cut it short.
+    pub(super) levels: Option<f64>,
+}
+
 /// What else bears on the width.
 pub(super) struct Circumstances<'a> {
     pub(super) noise: &'a Noise,
-    /// The length of the next step, in probe widths.
-    pub(super) step: f64,
+    pub(super) step: Move,
     pub(super) rejected: bool,
     pub(super) overshoots: bool,
     /// Whether the search is leaping down a steep slope, which wide probes serve.
@@ -120,7 +128,7 @@ impl Width {
         let (noise, scatter) = (at.noise.variance(), evidence.scatter(1.0));
         self.profile.observe(readings, evidence, at.noise);
 
-        let mut excess = excess(evidence, at.pairs_per_parameter);
+        let mut excess = excess(evidence, at);
         let is_rough = white > ROUGH * noise && at.progress > POLISHING_BEGINS;
         self.polishing = is_rough && (self.polishing || signal < white);
         if self.polishing {
@@ -140,17 +148,18 @@ impl Width {
         if is_blind && proportional < white && excess < UNDENIABLE_EXCESS {
             growth = growth.max(WHEN_BLIND);
         }
-        let least = STEP_LINK_GAIN * libm::log(at.step / LONGEST_USUAL_STEP);
+        let least = STEP_LINK_GAIN * libm::log(at.step.length / LONGEST_USUAL_STEP);
         (if at.rejected { growth } else { growth.max(least.min(MOST_STEP_LINK)) }, is_blind)
     }
 }
 
 /// What the width costs over what it gains; one at the best width. Bias is held against the noise
 /// that will be left at the end of the run, since averaging does not reduce it.
-fn excess(evidence: &Evidence, pairs_per_parameter: f64) -> f64 {
+fn excess(evidence: &Evidence, at: &Circumstances<'_>) -> f64 {
     let Evidence { white, proportional, misfit, bias, signal } = *evidence;
-    let harmless = HARMLESS_SHARE * signal;
-    let final_noise = (white + proportional) / (1.0 + UNCORRECTED_SHARE * pairs_per_parameter);
+    // A slope that points into a bound, or is only the bias of wide probes, excuses nothing.
+    let harmless = HARMLESS_SHARE * at.step.levels.map_or(signal, |usable| usable.min(signal));
+    let final_noise = (white + proportional) / (1.0 + UNCORRECTED_SHARE * at.pairs_per_parameter);
     let cover = white + PROPORTIONAL_AS_COVER * proportional + harmless;
     (misfit + PROPORTIONAL_AS_COST * proportional) / cover + bias / (final_noise + harmless)
 }
@@ -214,7 +223,7 @@ mod tests {
         let (rejected, overshoots, climbed) = (false, false, false);
         let at = Circumstances {
             noise: &noise,
-            step: 0.01,
+            step: Move { length: 0.01, levels: None },
             rejected,
             overshoots,
             slides: false,
