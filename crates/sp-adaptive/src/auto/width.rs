@@ -141,8 +141,8 @@ impl Width {
         let pace =
             libm::pow((readings.layout.pairs() as f64 / ORDINARY_PAIRS).clamp(1.0, 4.0), 0.4);
         let mut growth = pace * within(-GAIN * libm::log(excess), (-MOST_CHANGE, MOST_CHANGE));
-        if self.profile.levels_off() && signal < 2.0 * scatter {
-            growth = growth.min(WHEN_LEVELLING_OFF);
+        if signal < 2.0 * scatter {
+            growth = growth.min(self.profile.most_growth());
         }
         let is_blind = signal < HARMLESS_SHARE * scatter && !self.profile.shows();
         if is_blind && proportional < white && excess < UNDENIABLE_EXCESS {
@@ -207,9 +207,16 @@ impl Profile {
         self.rise.abs() >= 2.0 * self.variance.sqrt()
     }
 
-    /// Whether doubling the width less than doubles the rise: the probes reach beyond the basin.
-    fn levels_off(&self) -> bool {
-        self.rise > 3.0 * self.variance.sqrt() && self.sag > self.variance.sqrt()
+    /// If doubling the width less than doubles the rise, the probes reach beyond the basin. If it
+    /// only doubles it, the loss is a cone, whose slope wider probes show no better.
+    fn most_growth(&self) -> f64 {
+        let error = self.variance.sqrt();
+        match self.sag / error {
+            _ if self.rise <= 3.0 * error => f64::INFINITY,
+            1.0.. => WHEN_LEVELLING_OFF,
+            -1.0.. => 0.0,
+            _ => f64::INFINITY,
+        }
     }
 }
 
@@ -253,7 +260,8 @@ mod tests {
     }
 
     #[test]
-    fn narrows_when_the_probes_reach_beyond_the_basin() {
+    fn narrows_when_the_probes_reach_beyond_the_basin_and_holds_on_a_cone() {
+        assert_eq!(growth(f64::abs, NOISY, 0.0), 0.0);
         assert!(growth(|x| 1.0 - (-20.0 * x * x).exp(), NOISY, 0.0) < 0.0);
     }
 

@@ -64,10 +64,11 @@ impl Belief {
         })
     }
 
-    /// The squared slope that wide probes see, less what its error accounts for.
+    /// The squared slope, at the centre or as wide probes see it, whichever is less. What its error
+    /// accounts for is taken off.
     pub(super) fn signal(&self) -> f64 {
         let probed = &self.slope + &self.bias;
-        (probed.dot(&probed) - self.slope_variance.sum()).max(0.0)
+        (probed.dot(&probed).min(self.slope.dot(&self.slope)) - self.slope_variance.sum()).max(0.0)
     }
 
     /// The squared slope that a `whitened` step would level.
