@@ -51,8 +51,9 @@ impl Demo {
 
     pub(crate) fn introduction(&self) -> String {
         let (function, noise) = (self.function, significant(self.noise(), 2));
+        let idle = if function == TestFunction::Ellipsoid { " (x1 has no effect)" } else { "" };
         format!(
-            "Tuning {DIMENSION} parameters of the {function} function, with noise of ± {noise} on every measurement"
+            "Tuning {DIMENSION} parameters of the {function} function{idle}, with noise of ± {noise} on every measurement"
         )
     }
 

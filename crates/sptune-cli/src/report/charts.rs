@@ -51,7 +51,8 @@ pub(super) fn loss_chart(svg: &mut String, summary: &Summary, history: &History)
     let shown: Moments = history.dots.iter().map(|dot| dot.1).chain(means).chain(answer).collect();
     let sizes = history.loss.stretches().map(|(_, m)| m.least.abs().max(m.most.abs()));
     let finest = sizes.filter(|&size| size > 0.0).fold(f64::INFINITY, f64::min);
-    let axis = Axis::showing(shown.least, shown.most, finest);
+    // What is finer than the noise is not worth showing.
+    let axis = Axis::showing(shown.least, shown.most, finest.max(2.0 * summary.outcome.noise));
     let frame = Frame { left: 84.0, top: 18.0, width: 850.0, height: 220.0, axis };
 
     let quantity = summary.quantity();

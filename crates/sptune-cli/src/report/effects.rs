@@ -20,6 +20,8 @@ const MEASUREMENTS_EACH: u64 = 16;
 const OPEN_GROUPS: usize = 32;
 /// Differences that share a weight, so that the large early ones do not drown the late ones.
 const WEIGHTED_TOGETHER: usize = 16;
+/// Weights that are themselves estimated make a fit's variances too small by this (Meier, 1953).
+const WEIGHT_ALLOWANCE: f64 = 1.0 + 4.0 / WEIGHTED_TOGETHER as f64;
 /// With fewer, the tests below would need Student's wider tails.
 const LEAST_DIFFERENCES: usize = 12;
 /// The chance that any parameter without an effect is said to matter.
@@ -153,16 +155,11 @@ impl<'a> Effects<'a> {
 
     fn absorb(&mut self, count: usize) {
         let loss_at = 2 * self.summary.outcome.x.len();
-        let squares: f64 = self.unweighted[..count].iter().map(|row| row[loss_at].powi(2)).sum();
-        let weight = count as f64 / squares;
-        let mut part = Vec::new();
-        for row in self.unweighted.drain(..count).filter(|_| weight.is_normal()) {
-            let parts = row[..loss_at].chunks(2 * self.together);
-            for (regression, columns) in self.regressions.iter_mut().zip(parts) {
-                part.clear();
-                part.extend(columns.iter().chain(&row[loss_at..]));
-                regression.add(&part, weight);
-            }
+        let rows: Vec<Row> = self.unweighted.drain(..count).collect();
+        for (at, regression) in self.regressions.iter_mut().enumerate() {
+            let columns = 2 * self.together * at..loss_at.min(2 * self.together * (at + 1));
+            let part = |row: &Row| [&row[columns.clone()], &row[loss_at..]].concat();
+            regression.add_alike(&rows.iter().map(part).collect::<Vec<_>>());
         }
     }
 }
@@ -203,12 +200,13 @@ struct Parabola {
 
 impl Parabola {
     fn of(fit: &Fit, column: usize) -> Self {
+        let covariance = |first, second| WEIGHT_ALLOWANCE * fit.covariance(first, second);
         Self {
             slope: fit.coefficient(column),
             curvature: fit.coefficient(column + 1),
-            slope_variance: fit.covariance(column, column),
-            curvature_variance: fit.covariance(column + 1, column + 1),
-            covariance: fit.covariance(column, column + 1),
+            slope_variance: covariance(column, column),
+            curvature_variance: covariance(column + 1, column + 1),
+            covariance: covariance(column, column + 1),
         }
     }
 

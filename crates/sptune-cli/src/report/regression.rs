@@ -8,6 +8,9 @@ pub(super) struct Regression {
     size: usize,
     sums: Vec<f64>,
     rows: usize,
+    /// An earlier fit's coefficients, and the count of rows at which they are renewed.
+    forecast: Vec<f64>,
+    renewal: usize,
 }
 
 pub(super) struct Fit {
@@ -19,11 +22,27 @@ pub(super) struct Fit {
 
 impl Regression {
     pub(super) fn new(columns: usize) -> Self {
-        Self { size: columns + 1, sums: vec![0.0; (columns + 1).pow(2)], rows: 0 }
+        let (sums, renewal) = (vec![0.0; (columns + 1).pow(2)], 2 * columns);
+        Self { size: columns + 1, sums, rows: 0, forecast: Vec::new(), renewal }
     }
 
-    /// `row` holds the columns and then the response.
-    pub(super) fn add(&mut self, row: &[f64], weight: f64) {
+    /// Adds rows of one unknown variance, each holding the columns and then the response. They are
+    /// weighted by how far they miss the fit so far: their own size would count effects as noise.
+    pub(super) fn add_alike(&mut self, rows: &[Vec<f64>]) {
+        let miss = |row: &Vec<f64>| {
+            row[self.size - 1] - self.forecast.iter().zip(row).map(|(b, x)| b * x).sum::<f64>()
+        };
+        let square = |row| miss(row).powi(2) + COLLINEAR * row[self.size - 1].powi(2);
+        let weight = rows.len() as f64 / rows.iter().map(square).sum::<f64>();
+        rows.iter().filter(|_| weight.is_normal()).for_each(|row| self.add(row, weight));
+        if self.rows >= self.renewal {
+            let fit = self.fit();
+            self.forecast = (0..self.size - 1).map(|column| fit.coefficient(column)).collect();
+            self.renewal = self.rows + self.rows / 4;
+        }
+    }
+
+    fn add(&mut self, row: &[f64], weight: f64) {
         self.rows += 1;
         for (at, sums) in self.sums.chunks_exact_mut(self.size).enumerate() {
             let factor = weight * row[at];

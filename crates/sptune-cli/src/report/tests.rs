@@ -69,7 +69,13 @@ fn effects_are_found_where_they_are_and_seldom_elsewhere() {
 
 #[test]
 fn so_they_are_in_the_rounds_of_auto() {
-    check_effects(|seed| Optimizer::builder([START; 6]).budget(400).seed(seed).build().unwrap());
+    let builder = Optimizer::builder([START; 6]).budget(400);
+    check_effects(|seed| builder.clone().seed(seed).build().unwrap());
+    // Probes that fill these bounds make the effect dwarf the noise.
+    let bounded = sptune::Parameters::unnamed([START; 6]).bounds([(-30.0, 30.0)]);
+    check_effects(|seed| {
+        Optimizer::builder(bounded.clone()).budget(400).seed(seed).build().unwrap()
+    });
 }
 
 fn check_effects(optimizer: impl Fn(u64) -> Optimizer) {
