@@ -50,6 +50,29 @@ def controller() -> Problem:
     return replace(known, best=[2.95, 0.29, 14.02])
 
 
+def epidemic() -> Problem:
+    """Fits the infection rate, the recovery rate and the first cases to a curve of the sick."""
+    people, days = 5000, 60
+
+    def outbreak(x: Vector, rng: Generator, count: int) -> Vector:
+        sick = np.floor(x[2] + rng.random(count)).astype(int)
+        healthy, curve = people - sick, []
+        for _ in range(days):
+            caught = rng.binomial(healthy, -np.expm1(-x[0] * sick / people))
+            healthy, sick = healthy - caught, sick + caught - rng.binomial(sick, -np.expm1(-x[1]))
+            curve.append(sick)
+        return np.array(curve).T
+
+    observed = outbreak(np.array([0.4, 0.12, 20]), default_rng(5), 100).mean(axis=0)
+
+    def simulate(x: Vector, rng: Generator, count: int) -> Vector:
+        return np.asarray(np.sqrt(np.mean((outbreak(x, rng, count) - observed) ** 2, axis=1)))
+
+    about = "Calibrating an outbreak by its root mean square error; a sharp, curved valley"
+    known = Problem("epidemic", about, simulate, [0.8, 0.3, 5], 500, [0.05, 0.01, 1], [2, 1, 200])
+    return replace(known, best=[0.38696, 0.11783, 24.255])
+
+
 def classifier() -> Problem:
     features, rows, minibatch, setup = 30, 2000, 64, default_rng(4)
     data = setup.normal(size=(rows, features)) * np.geomspace(0.3, 3, features)
@@ -133,6 +156,7 @@ def coating() -> Problem:
 PROBLEMS = [
     drug_model(),
     controller(),
+    epidemic(),
     classifier(),
     mirror(),
     game_engine(),
