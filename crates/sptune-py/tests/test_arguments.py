@@ -65,7 +65,7 @@ def test_integers_are_positions_or_a_mask(integers):
         ({"bounds": [(-5, 5)] * 2}, ValueError, "each of the 3 parameters"),
         ({"bounds": ([-5] * 3, [5] * 3)}, ValueError, "each of the 3 parameters"),
         ({"bounds": (5, -5)}, ValueError, "above its upper"),
-        ({"bounds": (0, 5)}, ValueError, "x1.*outside its bounds"),
+        ({"bounds": (0, 5)}, ValueError, r"x\[1\].*outside its bounds"),
         ({"bounds": (np.nan, 5)}, ValueError, "NaN"),
         ({"budget": -1}, ValueError, "budget must be a whole number"),
         ({"budget": 10.5}, ValueError, "budget must be a whole number"),
