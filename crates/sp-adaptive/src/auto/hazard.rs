@@ -4,6 +4,7 @@ use ndarray::Array1;
 use serde::{Deserialize, Serialize};
 
 use super::model::{Model, Squeeze};
+use super::rate::Rate;
 use super::readings::Readings;
 use super::step::Wall;
 
@@ -22,25 +23,6 @@ const WITHOUT_EXCESS: f64 = 3.0;
 /// The weight that a round keeps in the usual rate, which changes slowly if at all.
 const LONG_MEMORY: f64 = 0.98;
 
-/// Fading counts of measurements and of their failures.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-struct Rate {
-    failed: f64,
-    tried: f64,
-}
-
-impl Rate {
-    fn add(&mut self, losses: &[f64], memory: f64) {
-        let failed = losses.iter().filter(|loss| loss.is_nan()).count();
-        self.failed = memory * self.failed + failed as f64;
-        self.tried = memory * self.tried + losses.len() as f64;
-    }
-
-    fn share(self) -> f64 {
-        self.failed / self.tried.max(1.0)
-    }
-}
-
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Hazard {
     /// The fading sum of the offsets towards the failed sides; empty until a side fails.
@@ -49,6 +31,7 @@ pub(super) struct Hazard {
     chance: f64,
     /// The share of the last round's pairs that had a failure, beyond the usual rate.
     lost: f64,
+    /// The rate of failures at the probes.
     probes: Rate,
     /// The usual rate: that at points which had worked before, and so lie in no failing region.
     usual: Rate,
@@ -70,9 +53,9 @@ impl Hazard {
         }
         let is_outage = had_worked && readings.losses.iter().all(|loss| loss.is_nan());
         if !is_outage {
-            self.probes.add(probes, MEMORY);
+            self.probes.add(probes, f64::is_nan, MEMORY);
             if had_worked {
-                self.usual.add(&[readings.previous_centre()], LONG_MEMORY);
+                self.usual.add(&[readings.previous_centre()], f64::is_nan, LONG_MEMORY);
             }
         }
         let whole_by_chance = (1.0 - self.usual.share()).powi(2);
@@ -82,9 +65,8 @@ impl Hazard {
 
     /// Whether the probes fail more often than chance explains.
     pub(super) fn is_near(&self) -> bool {
-        let (usual, tried) = (self.usual.share(), [self.usual.tried, self.probes.tried]);
-        let variance =
-            usual * (1.0 - usual) * tried.map(|n| n.max(1.0).recip()).iter().sum::<f64>();
+        let usual = self.usual.share();
+        let variance = self.usual.variance_against(self.probes, usual);
         self.probes.share() > usual + EXCESSIVE * variance.sqrt()
     }
 

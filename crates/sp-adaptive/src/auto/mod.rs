@@ -3,10 +3,12 @@
 //! Each round measures pairs of probes around a centre (`round`), in coordinates that suit the
 //! bounds (`chart`). Its readings tell of the `noise`, check the last step (`path`), and refine
 //! the `model`, which proposes the next `step`. They also set the next probe `width` and move the
-//! `answer`. `hazard` and `anchor` guard against failing regions and slow climbs.
+//! `answer`. `hazard`, `barrier` and `anchor` guard against failing regions, steep penalties and
+//! slow climbs.
 
 mod anchor;
 mod answer;
+mod barrier;
 mod chart;
 mod diagonal;
 mod hazard;
@@ -15,6 +17,7 @@ mod model;
 mod noise;
 mod path;
 mod quadratic;
+mod rate;
 mod readings;
 mod round;
 mod search;
@@ -132,7 +135,7 @@ impl Stage for Auto {
             self.round.keep_points(batch);
         } else {
             let readings = self.round.finish(&self.search.chart, batch);
-            self.search.conclude(&readings, self.budget(run), run);
+            self.search.conclude(readings, self.budget(run), run);
             let level = self.search.path.loss() * unit;
             run.level = if level.is_nan() { run.level } else { level };
             run.noise = self.search.noise.known_variance().map_or(run.noise, |v| v.sqrt() * unit);

@@ -146,12 +146,12 @@ impl Model {
     pub(super) fn reshape(
         &mut self,
         growth: f64,
-        squeeze: Option<Squeeze>,
+        squeezes: &[Squeeze],
         limits: &Limits,
         moved: f64,
     ) {
         match self {
-            Self::Quadratic(model) => model.reshape(growth, squeeze, limits, moved),
+            Self::Quadratic(model) => model.reshape(growth, squeezes, limits, moved),
             Self::Diagonal(model) => model.reshape(growth, limits),
         }
     }

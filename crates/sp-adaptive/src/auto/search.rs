@@ -6,9 +6,10 @@ use sp_core::internal::Run;
 
 use super::anchor::Anchor;
 use super::answer::Answer;
+use super::barrier::Barrier;
 use super::chart::Chart;
 use super::hazard::Hazard;
-use super::model::{Evidence, Model, Situation};
+use super::model::{Evidence, Model, Situation, Squeeze};
 use super::noise::Noise;
 use super::path::Path;
 use super::readings::Readings;
@@ -56,6 +57,7 @@ pub(super) struct Search {
     pub(super) answer: Answer,
     width: Width,
     hazard: Hazard,
+    barrier: Barrier,
     anchor: Anchor,
     start: Array1<f64>,
     /// That of the last round from which the model could learn.
@@ -77,19 +79,20 @@ impl Search {
         if self.noise.variance() > self.evidence.white / 2.0 { self.model.repeats() } else { 1 }
     }
 
-    pub(super) fn conclude(&mut self, readings: &Readings, budget: Budget, run: &mut Run) {
-        self.path.tell_noise(readings, &mut self.noise);
-        self.hazard.observe(readings, &self.model, self.path.has_worked());
+    pub(super) fn conclude(&mut self, mut readings: Readings, budget: Budget, run: &mut Run) {
+        self.path.tell_noise(&readings, &mut self.noise);
+        self.hazard.observe(&readings, &self.model, self.path.has_worked());
         // A region that held the centre would also take a side of every pair.
         let is_all_lost = readings.lost_share() == 1.0;
         let in_a_region = is_all_lost && self.hazard.is_near();
         let is_unchecked = readings.centre().is_nan() && !in_a_region;
-        let rejected = !is_unchecked && self.check_step(readings);
+        let rejected = !is_unchecked && self.check_step(&readings);
 
         let least_drop = if self.slides { 0.0 } else { CLEAR_DROP * self.noise.variance().sqrt() };
         self.slides = !rejected && readings.is_steep(least_drop);
         let overshoots = readings.overshoots();
-        let learn = || self.model.learn(readings, &self.path.centre, &self.noise, &mut run.rng);
+        let squeezes = self.barrier.absorb(&mut readings);
+        let learn = || self.model.learn(&readings, &self.path.centre, &self.noise, &mut run.rng);
         let evidence = (!overshoots && !self.slides).then(learn).flatten();
         self.evidence = evidence.unwrap_or(self.evidence);
         let step = evidence.and_then(|_| self.take_step(budget, run)).unwrap_or_default();
@@ -115,7 +118,7 @@ impl Search {
             pairs_per_parameter: budget.pairs_per_parameter(),
             progress: budget.progress(),
         };
-        let growth = self.width.growth(readings, evidence.as_ref(), &circumstances);
+        let growth = self.width.growth(&readings, evidence.as_ref(), &circumstances);
 
         let known = evidence.or(is_all_lost.then_some(self.evidence));
         let is_settled = known.is_some_and(|evidence| evidence.signal < evidence.scatter(1.0));
@@ -123,13 +126,14 @@ impl Search {
         if rejected || is_unchecked {
             self.answer.retract();
         }
-        let estimate = self.estimate(is_unchecked || in_a_region).clone();
+        let is_doubtful = is_unchecked || in_a_region || self.barrier.is_near();
+        let estimate = self.estimate(is_doubtful).clone();
         self.answer.follow(&estimate, readings.measurements(), budget.spent, averages);
         self.answer.settle(&self.chart, &self.model, run.setup.space.integer_positions());
-        self.reshape(growth, run);
+        self.reshape(growth, squeezes, run);
     }
 
-    /// The centre, unless failures have moved it or kept it from being checked.
+    /// The centre, unless failures have moved it, or it is doubtful until it has been checked.
     fn estimate(&self, is_doubtful: bool) -> &Array1<f64> {
         let is_pushed = self.hazard.wall(&self.model).is_some_and(|wall| wall.limit < 0.0);
         match (is_doubtful || is_pushed) && self.path.has_worked() {
@@ -168,10 +172,10 @@ impl Search {
         Some(Move { length, levels })
     }
 
-    fn reshape(&mut self, growth: f64, run: &Run) {
+    fn reshape(&mut self, growth: f64, mut squeezes: Vec<Squeeze>, run: &Run) {
         let limits = self.chart.limits(&run.setup.space, &self.path.centre, self.width.daring());
-        let squeeze = self.hazard.squeeze(&self.model);
+        squeezes.extend(self.hazard.squeeze(&self.model));
         let moved = self.model.length(&(&self.path.centre - &self.path.previous));
-        self.model.reshape(growth.min(self.hazard.most_growth()), squeeze, &limits, moved);
+        self.model.reshape(growth.min(self.hazard.most_growth()), &squeezes, &limits, moved);
     }
 }

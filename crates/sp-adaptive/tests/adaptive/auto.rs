@@ -147,6 +147,18 @@ fn a_loss_that_spans_many_decades_is_descended_in_few_rounds() {
 }
 
 #[test]
+fn keeps_gaining_in_a_corner_between_steep_penalties() {
+    let excess = |two: &[f64]| (two[0] + two[1] - 2.0).max(0.0).powi(2);
+    let penalised = |x: &[f64]| bowl(x) + 1e4 * x.chunks(2).map(excess).sum::<f64>();
+    let job = Job::new(&[2.0, -3.0, 0.0, 3.0, -1.0, 2.0, -2.0, 0.0], (-5.0, 5.0), 1500);
+    let noisy = |x: &[f64], rng: &mut Generator| penalised(x) * (0.2 * normal(rng)).exp();
+    let logs = (0..40).map(|seed| penalised(&job.run(seed, noisy).x).log10());
+    let mean = logs.sum::<f64>() / 40.0;
+    // It is about −2.9 ± 0.15, and −1.7 if the probes that strike a penalty count in full.
+    assert!(mean < -2.3, "{mean}");
+}
+
+#[test]
 fn failures_by_chance_never_undo_a_run() {
     let job = Job::new(&[3.0, -2.0, 2.0], (f64::NEG_INFINITY, f64::INFINITY), 600);
     for (seed, share) in (0..100).zip([0.05, 0.2].into_iter().cycle()) {

@@ -159,7 +159,7 @@ impl Quadratic {
     pub(super) fn reshape(
         &mut self,
         growth: f64,
-        squeeze: Option<Squeeze>,
+        squeezes: &[Squeeze],
         limits: &Limits,
         moved: f64,
     ) {
@@ -169,8 +169,8 @@ impl Quadratic {
             }
             _ => Array2::eye(self.terms.p),
         };
-        if let Some(Squeeze { direction, factor: narrowing }) = squeeze {
-            let u = self.whiten(&direction);
+        for Squeeze { direction, factor: narrowing } in squeezes {
+            let u = self.whiten(direction);
             let along = &u.view().insert_axis(Axis(1)) * &u / u.dot(&u);
             factor =
                 product((Array2::eye(u.len()) + along * (narrowing - 1.0)).view(), factor.view());
