@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::model::Squeeze;
 use super::rate::Rate;
 use super::readings::Readings;
+use super::sorted;
 
 /// A loss is high this many spreads above the round's median: 7.7 deviations of a normal scatter.
 const HIGH: f64 = 6.0;
@@ -41,10 +42,13 @@ impl Barrier {
         let ceiling = median + HIGH * spread;
         self.wide.add(&losses[..wide], |loss| loss > ceiling, MEMORY);
         self.inner.add(&losses[wide..=probes], |loss| loss > ceiling, MEMORY);
+        if !self.is_near() {
+            return Vec::new();
+        }
 
         // A pair that is high on both sides shows curvature, which the model can learn.
         let is_lone = |row: usize| losses[row ^ 1] < f64::midpoint(median, ceiling);
-        let struck = |&row: &usize| self.is_near() && losses[row] > ceiling && is_lone(row);
+        let struck = |&row: &usize| losses[row] > ceiling && is_lone(row);
         let rows: Vec<usize> = (0..probes).filter(struck).collect();
         rows.iter().for_each(|&row| losses[row] = ceiling);
         let factor = libm::exp(NARROWING / (rows.len() as f64).sqrt());
@@ -53,16 +57,13 @@ impl Barrier {
 
     /// Whether high losses prefer the wide probes, by the pooled test of two proportions.
     pub(super) fn is_near(&self) -> bool {
-        let Self { wide, inner } = *self;
-        let pooled = (wide.events + inner.events) / (wide.tried + inner.tried);
-        wide.share() - inner.share() > PREFERENCE * wide.variance_against(inner, pooled).sqrt()
+        self.wide.exceeds(self.inner, self.wide.pooled_with(self.inner), PREFERENCE)
     }
 }
 
 /// The spread is from the lowest tenth to the median, which no high loss can inflate.
 fn median_and_spread(losses: &[f64]) -> Option<(f64, f64)> {
-    let mut sorted: Vec<f64> = losses.iter().copied().filter(|loss| !loss.is_nan()).collect();
-    sorted.sort_by(f64::total_cmp);
+    let sorted = sorted(losses.iter().copied());
     let (low, median) = (*sorted.get(sorted.len() / 10)?, sorted[sorted.len() / 2]);
     (sorted.len() >= LEAST_PROBES && median > low).then_some((median, median - low))
 }

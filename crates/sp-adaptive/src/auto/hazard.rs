@@ -65,9 +65,7 @@ impl Hazard {
 
     /// Whether the probes fail more often than chance explains.
     pub(super) fn is_near(&self) -> bool {
-        let usual = self.usual.share();
-        let variance = self.usual.variance_against(self.probes, usual);
-        self.probes.share() > usual + EXCESSIVE * variance.sqrt()
+        self.probes.exceeds(self.usual, self.usual.share(), EXCESSIVE)
     }
 
     /// The direction of the failures, one probe width long, if they have one.

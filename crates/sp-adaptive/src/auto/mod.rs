@@ -59,6 +59,13 @@ fn within(value: f64, (least, most): (f64, f64)) -> f64 {
     value.max(least).min(most)
 }
 
+/// The `values` that are not NaN, lowest first.
+fn sorted(values: impl Iterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.filter(|value| !value.is_nan()).collect();
+    values.sort_by(f64::total_cmp);
+    values
+}
+
 /// Turns batches into rounds for the search.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 struct Auto {
@@ -77,9 +84,7 @@ impl Auto {
     /// The unit of the loss. Until a loss is neither zero nor failed, any will do.
     fn unit_for(&mut self, losses: &[f64]) -> f64 {
         if self.unit.is_none() {
-            let mut sizes: Vec<f64> =
-                losses.iter().map(|y| y.abs()).filter(|y| y.is_normal()).collect();
-            sizes.sort_by(f64::total_cmp);
+            let sizes = sorted(losses.iter().map(|y| y.abs()).filter(|y| y.is_normal()));
             self.unit =
                 sizes.get(sizes.len() / 4).map(|&size| libm::exp2(libm::log2(size).floor()));
         }

@@ -4,8 +4,8 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(super) struct Rate {
-    pub(super) events: f64,
-    pub(super) tried: f64,
+    events: f64,
+    tried: f64,
 }
 
 impl Rate {
@@ -20,8 +20,15 @@ impl Rate {
         self.events / self.tried.max(1.0)
     }
 
-    /// The variance of the difference from the `other` share, if the true rate of both is `rate`.
-    pub(super) fn variance_against(self, other: Self, rate: f64) -> f64 {
-        rate * (1.0 - rate) * (self.tried.max(1.0).recip() + other.tried.max(1.0).recip())
+    /// The share among the measurements of both.
+    pub(super) fn pooled_with(self, other: Self) -> f64 {
+        Self { events: self.events + other.events, tried: self.tried + other.tried }.share()
+    }
+
+    /// Whether this share lies `errors` standard errors above the `other`, were the true rate of
+    /// both `common`.
+    pub(super) fn exceeds(self, other: Self, common: f64, errors: f64) -> bool {
+        let spread = self.tried.max(1.0).recip() + other.tried.max(1.0).recip();
+        self.share() > other.share() + errors * (common * (1.0 - common) * spread).sqrt()
     }
 }

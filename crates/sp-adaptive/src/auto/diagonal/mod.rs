@@ -14,6 +14,7 @@ use super::model::{Evidence, Situation, root_mean_square};
 use super::noise::Noise;
 use super::readings::Readings;
 use super::round::NARROW;
+use super::sorted;
 use directions::Directions;
 use stiffness::Stiffness;
 
@@ -121,10 +122,7 @@ impl Diagonal {
     }
 
     pub(super) fn learn(&mut self, readings: &Readings, noise: &Noise) -> Option<Evidence> {
-        let mut sizes: Vec<f64> =
-            readings.wide_pairs().map(|pair| readings.odd(pair).abs()).collect();
-        sizes.retain(|size| !size.is_nan());
-        sizes.sort_by(f64::total_cmp);
+        let sizes = sorted(readings.wide_pairs().map(|pair| readings.odd(pair).abs()));
         let usual = sizes.get(sizes.len() * 2 / 3)?.max(self.moments.slope.mean().sqrt());
         let most = if usual > 0.0 { WILD * usual } else { f64::MAX };
         let tame: Vec<usize> =

@@ -4,6 +4,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use crate::auto::readings::Readings;
+use crate::auto::sorted;
 
 /// The history holds this many data per term, and at least so many in all.
 const DATA_PER_TERM: f64 = 3.2;
@@ -148,8 +149,7 @@ impl Record {
 
 /// Zero for no values.
 fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    values.sort_by(f64::total_cmp);
+    let values = sorted(values);
     values.get((share * values.len().saturating_sub(1) as f64) as usize).copied().unwrap_or(0.0)
 }
 
