@@ -155,12 +155,16 @@ impl<'a> Effects<'a> {
 
     fn absorb(&mut self, count: usize) {
         let loss_at = 2 * self.summary.outcome.x.len();
-        let rows: Vec<Row> = self.unweighted.drain(..count).collect();
+        let mut parts = Vec::new();
         for (at, regression) in self.regressions.iter_mut().enumerate() {
             let columns = 2 * self.together * at..loss_at.min(2 * self.together * (at + 1));
-            let part = |row: &Row| [&row[columns.clone()], &row[loss_at..]].concat();
-            regression.add_alike(&rows.iter().map(part).collect::<Vec<_>>());
+            parts.clear();
+            for row in &self.unweighted[..count] {
+                parts.extend(row[columns.clone()].iter().chain(&row[loss_at..]));
+            }
+            regression.add_alike(&parts);
         }
+        self.unweighted.drain(..count);
     }
 }
 

@@ -26,15 +26,16 @@ impl Regression {
         Self { size: columns + 1, sums, rows: 0, forecast: Vec::new(), renewal }
     }
 
-    /// Adds rows of one unknown variance, each holding the columns and then the response. They are
-    /// weighted by how far they miss the fit so far: their own size would count effects as noise.
-    pub(super) fn add_alike(&mut self, rows: &[Vec<f64>]) {
-        let miss = |row: &Vec<f64>| {
+    /// Adds rows of one unknown variance, laid end to end: the columns and then the response. They
+    /// are weighted by how far they miss the fit so far: their own size would count effects as noise.
+    pub(super) fn add_alike(&mut self, rows: &[f64]) {
+        let rows = rows.chunks_exact(self.size);
+        let miss = |row: &[f64]| {
             row[self.size - 1] - self.forecast.iter().zip(row).map(|(b, x)| b * x).sum::<f64>()
         };
         let square = |row| miss(row).powi(2) + COLLINEAR * row[self.size - 1].powi(2);
-        let weight = rows.len() as f64 / rows.iter().map(square).sum::<f64>();
-        rows.iter().filter(|_| weight.is_normal()).for_each(|row| self.add(row, weight));
+        let weight = rows.len() as f64 / rows.clone().map(square).sum::<f64>();
+        rows.filter(|_| weight.is_normal()).for_each(|row| self.add(row, weight));
         if self.rows >= self.renewal {
             let fit = self.fit();
             self.forecast = (0..self.size - 1).map(|column| fit.coefficient(column)).collect();
